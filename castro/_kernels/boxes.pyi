@@ -1,0 +1,12 @@
+from ..arrays import Ints
+
+class SpatialHash:
+    def __init__(self, boxes: Ints) -> None: ...
+    def overlaps(self, queries: Ints) -> tuple[Ints, Ints, Ints]:
+        """Every non-empty intersection of a query and a box, with the number of each."""
+
+    def remainders(self, queries: Ints) -> tuple[Ints, Ints]:
+        """The parts of the queries that no box covers, with the query of each."""
+
+def chop(boxes: Ints, longest: Ints, unit: Ints) -> tuple[Ints, Ints]:
+    """Near-equal pieces, no longer than `longest` and cut at multiples of `unit`, with the box of each."""

@@ -1,0 +1,104 @@
+# The hydrodynamics of one level. The hydro_*.pyx modules compile this once for each instruction set.
+from cython.parallel cimport prange
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from .region cimport Radial, Region, cell_volume, face_area, regions_of, row_start
+from .rows cimport *
+from .threads cimport thread_number
+
+import numpy as np
+
+
+cdef struct Probe:
+    Region cells             # as laid out in the buffer of recorded fluxes
+    int64_t axis, side
+
+
+include "tile.pxi"
+include "predict.pxi"
+include "couple.pxi"
+include "update.pxi"
+
+VECTOR_LANES = LANES
+
+
+cdef void advect_tile(const Sweep *sweep, const Region *region, double *scratch) noexcept nogil:
+    """Step 2 of the paper, fused: each plane passes through every stage while it is in cache."""
+    cdef Tile t
+    cdef long k, traced, along_z = sweep.active[Z]
+    cdef unsigned subnormals = flush_subnormals()
+    open_tile(&t, sweep, region, scratch)
+    for k in range(-GHOSTS * along_z, t.size[Z] + GHOSTS * along_z):
+        load_primitives(&t, k)
+        if along_z and k >= -1:
+            find_face_values(&t, Z, k - 1)
+        if along_z and k >= 0:
+            find_shocks(&t, Z, k - 2)
+        traced = k - 3 * along_z
+        if traced >= -along_z:
+            predict_edges(&t, traced)
+            find_fluxes(&t, traced)
+        if traced >= 0:
+            update_plane(&t, traced)
+    restore_subnormals(subnormals)
+
+
+cdef inline double *start_of(double[:, ::1] buffer) noexcept:
+    return NULL if buffer is None else &buffer[0, 0]
+
+
+def scratch_size(long n_transported):
+    cdef Tile t
+    t.active[Z] = 1
+    return lay_out_scratch(&t, n_transported, NULL)
+
+
+def advect(Scheme scheme, Mesh mesh, axes, double dt, const int64_t[:, ::1] tiles, double[:, ::1] scratch, *,
+           double[:, ::1] before, double[:, ::1] after, double[:, ::1] gravity, double[:, ::1] external,
+           double[:, ::1] mass_flux, const int64_t[:, ::1] probes, const int64_t[::1] first_probe,
+           double[:, ::1] recorded):
+    cdef Sweep sweep
+    cdef Py_ssize_t n
+    cdef int threads = scratch.shape[0]
+    sweep.scheme, sweep.mesh, sweep.dt, sweep.component = scheme, mesh, dt, before.shape[1]
+    sweep.active = [axis in axes for axis in range(3)]
+    sweep.before, sweep.after = start_of(before), start_of(after)
+    sweep.gravity, sweep.external, sweep.mass_flux = start_of(gravity), start_of(external), start_of(mass_flux)
+    sweep.recorded = start_of(recorded) if probes.shape[0] else NULL
+    sweep.probes, sweep.first_probe = <const Probe *> &probes[0, 0], &first_probe[0]
+    sweep.recorded_component = recorded.shape[1]
+    for n in range(tiles.shape[0]):
+        if not fits_planes(regions_of(tiles) + n):
+            raise ValueError("a tile is larger than the scratch planes")
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        advect_tile(&sweep, regions_of(tiles) + n, &scratch[thread_number(), 0])
+
+
+cdef Outcome settle_tile(const Scheme *scheme, const Settling *settling, const Region *tile, long component,
+                         double *state, const double *previous, double *added) noexcept nogil:
+    cdef Span span = Span(tile.size[X], tile.size[Y], tile.stride[Y], 0, 0, component)
+    cdef Outcome outcome = Outcome(0, 0, -1)
+    cdef unsigned subnormals = flush_subnormals()
+    cdef long k
+    for k in range(tile.size[Z]):
+        settle_cells(scheme, settling, span, row_start(tile, 0, k), state, previous, added, &outcome)
+    restore_subnormals(subnormals)
+    return outcome
+
+
+def settle(Scheme scheme, const double[::1] gas_constants, per_dx, bint rescue, const int64_t[:, ::1] tiles,
+           double[:, ::1] state, double[:, ::1] previous, double[:, ::1] added, int threads):
+    cdef Settling settling
+    cdef Py_ssize_t n
+    cdef double[:, ::1] outcomes = np.empty((tiles.shape[0], sizeof(Outcome) // sizeof(double)))
+    cdef Outcome *outcome = <Outcome *> &outcomes[0, 0]
+    cdef Outcome total = Outcome(0, 0, -1)
+    settling.gas_constants, settling.per_dx, settling.rescue = &gas_constants[0], per_dx, rescue
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        outcome[n] = settle_tile(&scheme, &settling, regions_of(tiles) + n, state.shape[1], &state[0, 0],
+                                 &previous[0, 0], &added[0, 0])
+    for n in range(tiles.shape[0]):
+        total.signal, total.floored = max(total.signal, outcome[n].signal), total.floored + outcome[n].floored
+        total.failed = outcome[n].failed if total.failed < 0 else total.failed
+    return total.signal, total.floored, total.failed

@@ -1,0 +1,2 @@
+"""The hydrodynamics kernels, compiled for AVX2."""
+include "hydro.pxi"

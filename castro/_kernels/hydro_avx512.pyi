@@ -1,0 +1,1 @@
+from .hydro_baseline import *  # noqa: F403

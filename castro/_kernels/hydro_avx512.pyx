@@ -1,0 +1,2 @@
+"""The hydrodynamics kernels, compiled for AVX-512."""
+include "hydro.pxi"

@@ -1,0 +1,2 @@
+"""The hydrodynamics kernels, compiled for the baseline instruction set."""
+include "hydro.pxi"

@@ -1,0 +1,33 @@
+/* The flattening coefficient chi of step 2.2: 1 in smooth flow, 0 in a strong, narrow shock. */
+#pragma once
+#include "reconstruct.h"
+
+/* How much each cell looks like a shock along one axis, from 0 to 1 (Fryxell et al. 2000). */
+KERNEL void detect_shocks(const Stencil *stencil, int axis, long count, double *shocks)
+{
+    const Stencil s = *stencil;
+    const long normal = VEL + axis * PLANE;
+    for (long i = 0; i < count; i += LANES) {
+        vec left = load(s.cell[1] + PRES + i), right = load(s.cell[3] + PRES + i);
+        vec jump = magnitude(right - left);
+        vec steepness = jump / magnitude(load(s.cell[4] + PRES + i) - load(s.cell[0] + PRES + i));
+        mask strong = below(0.33 * lesser(left, right), jump);
+        mask converging = at_most(load(s.cell[3] + normal + i), load(s.cell[1] + normal + i));
+        store(shocks + i, only(strong & converging, clamp(10 * (steepness - 0.75), splat(0), splat(1))));
+    }
+}
+
+/* Lower chi for a shock in this cell or in its neighbour on the low-pressure side. Where the
+ * pressures tie both neighbours count, which keeps a mirrored flow mirrored. */
+KERNEL void lower_flattening(const Stencil *primitives, const Stencil *shocks, int first_axis, long count,
+                             double *chi)
+{
+    const Stencil q = *primitives, z = *shocks;
+    for (long i = 0; i < count; i += LANES) {
+        vec left = load(q.cell[1] + PRES + i), right = load(q.cell[3] + PRES + i);
+        vec ahead = greater(only(at_most(left, right), load(z.cell[1] + i)),
+                            only(at_most(right, left), load(z.cell[3] + i)));
+        vec here = 1 - greater(load(z.cell[2] + i), ahead);
+        store(chi + i, first_axis ? here : lesser(here, load(chi + i)));
+    }
+}

@@ -1,0 +1,119 @@
+/* Step 2.2: a limited profile of one variable in each cell. No limiter has an absolute threshold. */
+#pragma once
+#include "planes.h"
+
+/* A cell's neighbours along one axis. cell[2] is the cell itself; face[1] is its low face. */
+typedef struct { const double *cell[5], *face[4]; } Stencil;
+
+/* The profile's values at the two faces, less the cell's mean. */
+typedef struct { vec low, high; } Profile;
+
+/* x, limited to lie between zero and whichever of a and b is nearer zero; zero if their signs differ. */
+INLINE vec limit(vec x, vec a, vec b)
+{
+    return clamp(x, lesser(greater(a, b), splat(0)), greater(lesser(a, b), splat(0)));
+}
+
+INLINE vec minmod(vec a, vec b) { return clamp(a, lesser(b, splat(0)), greater(b, splat(0))); }
+
+/* Half of van Leer's monotonised central slope. */
+INLINE vec half_slope(vec left_step, vec right_step)
+{
+    return limit(0.25 * (left_step + right_step), left_step, right_step);
+}
+
+/* Colella & Sekora (2008): how far a limited curvature may exceed those of its neighbours. */
+#define CURVATURE_ALLOWANCE 1.25
+
+/* Step 2.2a: the value at the low face of stencil.cell[2]. */
+INLINE vec face_value(int reconstruction, const Stencil *s, long at)
+{
+    vec left = load(s->cell[1] + at), right = load(s->cell[2] + at);
+    vec before = left - load(s->cell[0] + at), step = right - left, after = load(s->cell[3] + at) - right;
+    vec mean = 0.5 * (left + right);
+    if (reconstruction == CLASSIC_PPM) /* limited slopes keep this between left and right */
+        return mul_add(half_slope(before, step) - half_slope(step, after), splat(1.0 / 3), mean);
+
+    vec curvature = 0.5 * (after - before);
+    vec limited = limit(curvature, CURVATURE_ALLOWANCE * (step - before), CURVATURE_ALLOWANCE * (after - step));
+    mask overshoots = below(3 * magnitude(step), magnitude(curvature));
+    return mul_add(choose(overshoots, limited, curvature), splat(-1.0 / 6), mean);
+}
+
+/* Colella (1990): fourth-order limited slopes. */
+INLINE Profile linear_profile(const vec step[4])
+{
+    vec neighbours = half_slope(step[0], step[1]) + half_slope(step[2], step[3]);
+    vec slope = magnitude((1.0 / 3) * (step[1] + step[2]) - (1.0 / 6) * neighbours);
+    vec high = limit(times_sign_of(slope, step[1]), step[1], step[2]);
+    return (Profile){-high, high};
+}
+
+/* Colella & Woodward (1984), equation 1.10. */
+INLINE Profile classic_profile(Profile p)
+{
+    return (Profile){minmod(p.low, -2 * p.high), minmod(p.high, -2 * p.low)};
+}
+
+/* Colella & Sekora (2008), with the test for an extremum of McCorquodale & Colella. */
+INLINE Profile extremum_preserving_profile(Profile p, const vec step[4], vec faces_before, vec faces_after)
+{
+    vec zero = splat(0), low_size = magnitude(p.low), high_size = magnitude(p.high);
+    vec small = lesser(low_size, high_size);
+    mask lopsided = below(small + small, greater(low_size, high_size));
+    mask trust_cells = below(lesser(magnitude(faces_before), magnitude(faces_after)),
+                             lesser(magnitude(step[1]), magnitude(step[2])));
+    vec turn = choose(trust_cells, step[1] * step[2], faces_before * faces_after);
+    mask extremum = at_most(zero, p.low * p.high) | (lopsided & at_most(turn, zero));
+
+    /* At an extremum, scale the parabola until its curvature is no more than its neighbours'. */
+    vec before = step[1] - step[0], here = step[2] - step[1], after = step[3] - step[2];
+    vec curvature = (6 / CURVATURE_ALLOWANCE) * (p.low + p.high);
+    vec allowed = limit(curvature, lesser(lesser(before, after), here), greater(greater(before, after), here));
+    vec scale = only(positive(magnitude(allowed)), allowed / curvature);
+
+    /* Elsewhere, cap the steep side so that no average over the flat side passes the next cell. */
+    vec room = choose(below(low_size, high_size), times_sign_of(step[1], p.high), times_sign_of(step[2], p.high));
+    room = greater(room, small);
+    vec cap = 2 * (room + root(room * (room - small)));
+
+    return (Profile){choose(extremum, scale * p.low, clamp(p.low, -cap, cap)),
+                     choose(extremum, scale * p.high, clamp(p.high, -cap, cap))};
+}
+
+/* Step 2.2b. */
+INLINE Profile reconstruct(int reconstruction, const Stencil *s, long at)
+{
+    vec step[4];
+    for (int n = 0; n < 4; n++) step[n] = load(s->cell[n + 1] + at) - load(s->cell[n] + at);
+    if (reconstruction == PIECEWISE_LINEAR) return linear_profile(step);
+
+    vec mean = load(s->cell[2] + at), low = load(s->face[1] + at), high = load(s->face[2] + at);
+    Profile unlimited = {low - mean, high - mean};
+    if (reconstruction == CLASSIC_PPM) return classic_profile(unlimited);
+    return extremum_preserving_profile(unlimited, step, low - load(s->face[0] + at), load(s->face[3] + at) - high);
+}
+
+/* The same, for a positive quantity. Near a deep minimum, the extremum-preserving parabola can dip
+ * below zero, and its faces would then drain the cell however small the step. Such a profile is flat. */
+INLINE Profile reconstruct_positive(int reconstruction, const Stencil *s, long at)
+{
+    Profile p = reconstruct(reconstruction, s, at);
+    if (reconstruction != EXTREMUM_PRESERVING_PPM) return p;
+    vec deepest = lesser(lesser(p.low, p.high), -0.25 * (p.low + p.high)); /* of the faces and the centre */
+    mask stays_positive = positive(deepest + magnitude(load(s->cell[2] + at)));
+    return (Profile){only(stays_positive, p.low), only(stays_positive, p.high)};
+}
+
+/* The face values of every reconstructed variable, over a flat run of a wide plane. */
+KERNEL void interpolate_faces(const Scheme *scheme, const Stencil *stencil, long count, double *faces)
+{
+    const Stencil s = *stencil;
+    for (long c = 0; c < SCALARS + scheme->n_transported * PLANE; c += PLANE) {
+        if (c == GAMMA || (c == RHO_E && scheme->ideal)) continue;
+        if (scheme->reconstruction == CLASSIC_PPM)
+            for (long i = c; i < c + count; i += LANES) store(faces + i, face_value(CLASSIC_PPM, &s, i));
+        else
+            for (long i = c; i < c + count; i += LANES) store(faces + i, face_value(EXTREMUM_PRESERVING_PPM, &s, i));
+    }
+}

@@ -1,0 +1,125 @@
+/* Step 2.3: characteristic tracing of each cell's profiles to its two faces along one axis. */
+#pragma once
+#include "reconstruct.h"
+
+typedef struct {
+    Stencil stencil;
+    int axis;
+    double dt, dx;
+    const double *chi;     /* wide; null without flattening */
+    const double *kicks;   /* wide; null without sources */
+    const double *metrics; /* null unless the axis is radial */
+    double *low, *high;    /* narrow: the edge states */
+} Tracing;
+
+/* Step 2.3a. Over the fraction sigma of a cell next to a face, a parabola's mean exceeds the cell's
+ * by (1 - sigma)^2 near - sigma (1 - sigma) far, where near and far are the sides of its Profile. */
+typedef struct { vec near, far; } Sweep;
+
+/* `approach` is a wave's Courant number towards the face. A wave that leaves the face brings the
+ * profile's value there, where the paper gives it the cell's mean. The Riemann solver ignores such a
+ * wave to first order, but only this choice keeps a cold gas's edge states near its profiles. */
+INLINE Sweep sweep(vec approach, vec weight)
+{
+    vec sigma = greater(approach, splat(0)), rest = 1 - sigma, weighted = weight * rest;
+    return (Sweep){weighted * rest, weighted * -sigma};
+}
+
+INLINE vec swept(Sweep s, Profile p, int side)
+{
+    return side > 0 ? mul_add(s.near, p.high, s.far * p.low) : mul_add(s.near, p.low, s.far * p.high);
+}
+
+/* Both edge values of a quantity that moves with the gas. */
+INLINE void trace_carried(int reconstruction, const Tracing *t, long component, long cell, long edge,
+                          const Sweep contact[2])
+{
+    Profile profile = reconstruct(reconstruction, &t->stencil, cell + component);
+    vec mean = load(t->stencil.cell[2] + cell + component);
+    if (t->kicks) mean += load(t->kicks + cell + component);
+    store(t->low + edge + component, mean + swept(contact[0], profile, -1));
+    store(t->high + edge + component, mean + swept(contact[1], profile, +1));
+}
+
+INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const Tracing *t, Frame frame,
+                         long i, long cell, long edge)
+{
+    const long normal = VEL + frame.normal;
+    const double *q = t->stencil.cell[2] + cell;
+    vec rho = load(q + RHO), u = load(q + normal), p = load(q + PRES);
+    vec rho_e = ideal ? splat(0) : load(q + RHO_E), gamma = ideal ? splat(s->gamma) : load(q + GAMMA);
+    vec chi = t->chi ? load(t->chi + cell) : splat(1);
+
+    vec modulus = gamma * p, per_impedance = inverse_root(modulus * rho);
+    vec impedance = modulus * rho * per_impedance, slowness = rho * per_impedance, per_c2 = slowness * slowness;
+    vec courant_u = t->dt / t->dx * u, courant_c = t->dt / t->dx * (modulus * per_impedance);
+    Sweep contact[2] = {sweep(-courant_u, chi), sweep(courant_u, chi)};
+
+    for (int k = 0; k < 2; k++) trace_carried(reconstruction, t, VEL + frame.across[k], cell, edge, contact);
+    for (int k = 0; k < s->n_transported; k++)
+        trace_carried(reconstruction, t, SCALARS + k * PLANE, cell, edge, contact);
+
+    vec rho_start = rho, u_start = u, p_start = p, rho_e_start = rho_e;
+    if (t->kicks) {
+        rho_start += load(t->kicks + cell + RHO);
+        u_start += load(t->kicks + cell + normal);
+        p_start += load(t->kicks + cell + PRES);
+        if (!ideal) rho_e_start += load(t->kicks + cell + RHO_E);
+    }
+    if (t->metrics) { /* gas that moves outwards spreads over a larger area */
+        vec spread = 0.5 * t->dt * u * (load(t->metrics + HIGH_AREA + i) - load(t->metrics + LOW_AREA + i));
+        rho_start -= spread * rho;
+        p_start -= spread * modulus;
+        rho_e_start -= spread * (rho_e + p);
+    }
+
+    Profile rho_profile = reconstruct_positive(reconstruction, &t->stencil, cell + RHO);
+    Profile u_profile = reconstruct(reconstruction, &t->stencil, cell + normal);
+    Profile p_profile = reconstruct_positive(reconstruction, &t->stencil, cell + PRES);
+    Profile rho_e_profile = ideal ? p_profile : reconstruct_positive(reconstruction, &t->stencil, cell + RHO_E);
+
+    /* Step 2.3b. The fast wave runs towards this face at c + u_out, the slow one at u_out - c. */
+#pragma GCC unroll 2
+    for (int side = -1; side <= 1; side += 2) {
+        double *out = (side > 0 ? t->high : t->low) + edge;
+        vec outward = side > 0 ? courant_u : -courant_u, signed_impedance = side > 0 ? impedance : -impedance;
+        Sweep fast = sweep(outward + courant_c, 0.5 * chi);
+        Sweep slow = sweep(outward - courant_c, 0.5 * chi), carried = contact[side > 0];
+        vec fast_jump = mul_add(signed_impedance, swept(fast, u_profile, side), swept(fast, p_profile, side));
+        vec slow_jump = mul_add(-signed_impedance, swept(slow, u_profile, side), swept(slow, p_profile, side));
+        vec p_jump = fast_jump + slow_jump, adiabatic = p_jump - swept(carried, p_profile, side);
+        vec rho_jump = mul_add(adiabatic, per_c2, swept(carried, rho_profile, side));
+
+        store(out + RHO, unless_vanished(rho_start + rho_jump, rho));
+        store(out + normal, mul_add(side > 0 ? fast_jump - slow_jump : slow_jump - fast_jump, per_impedance, u_start));
+        store(out + PRES, unless_vanished(p_start + p_jump, p));
+        if (!ideal) {
+            vec traced = rho_e_start + swept(carried, rho_e_profile, side) + adiabatic * (rho_e + p) / modulus;
+            store(out + RHO_E, choose(positive(rho_e), unless_vanished(traced, rho_e), traced));
+            store(out + GAMMA, gamma);
+        }
+    }
+}
+
+INLINE void trace_span(int reconstruction, int ideal, Scheme s, Tracing t, Span span)
+{
+    const Frame frame = frame_of(t.axis);
+    FOR_VECTORS(span) trace_vector(reconstruction, ideal, &s, &t, frame, i, j * span.wide + i, j * span.narrow + i);
+}
+
+INLINE void trace_with(int reconstruction, const Scheme *s, const Tracing *t, Span span)
+{
+    if (s->ideal)
+        trace_span(reconstruction, 1, *s, *t, span);
+    else
+        trace_span(reconstruction, 0, *s, *t, span);
+}
+
+KERNEL void trace_edges(const Scheme *s, const Tracing *t, Span span)
+{
+    switch (s->reconstruction) {
+    case PIECEWISE_LINEAR: trace_with(PIECEWISE_LINEAR, s, t, span); break;
+    case CLASSIC_PPM: trace_with(CLASSIC_PPM, s, t, span); break;
+    default: trace_with(EXTREMUM_PRESERVING_PPM, s, t, span);
+    }
+}

@@ -1,0 +1,88 @@
+# The end of step 2 on one plane of a tile: viscosity, the update, and the fluxes that others need.
+
+
+cdef void find_divergence(Tile *t, long k) noexcept nogil:
+    cdef Corners corners
+    cdef int n
+    for n in range(8):  # the high side of node (0, 0, k) is cell (0, 0, k)
+        corners.cell[n] = plane(t.primitives, k - t.active[Z] * (not holds(n, Z))) + wide_index(
+            t, -t.active[X] * (not holds(n, X)), -t.active[Y] * (not holds(n, Y)))
+    for n in range(3):
+        corners.per_dx[n] = t.active[n] / t.sweep.mesh.dx[n]
+    corners.metrics = radial_metrics(t, X, narrow_index(t, 0, 0))
+    node_divergence(&corners, span_of(t, t.size[X] + t.active[X], t.size[Y] + t.active[Y]),
+                    plane(t.divergence, k) + narrow_index(t, 0, 0))
+
+
+cdef void add_viscosity(Tile *t, int axis, long k) noexcept nogil:
+    cdef const double *nodes[4]
+    cdef long start = narrow_index(t, 0, 0)
+    cdef long offset[3]
+    cdef int n, b = (axis + 1) % 3, c = (axis + 2) % 3
+    cdef const double *right = t.sweep.before + level_index(t, 0, 0, k)
+    offset[axis] = 0
+    for n in range(4):
+        offset[b], offset[c] = t.active[b] * (n & 1), t.active[c] * (n >> 1)
+        nodes[n] = plane(t.divergence, k + offset[Z]) + narrow_index(t, offset[X], offset[Y])
+    add_viscous_flux(&t.sweep.scheme, span_of(t, t.size[X] + (axis == X), t.size[Y] + (axis == Y)), nodes,
+                     t.sweep.mesh.dx[axis], right - t.region.stride[axis], right, plane(t.flux[axis], k) + start)
+
+
+cdef void record_probes(Tile *t, long k) noexcept nogil:
+    """Copy out dt F, and dt p after it, for the faces of this plane that a flux register watches."""
+    cdef const Sweep *s = t.sweep
+    cdef const Probe *probe
+    cdef const double *flux
+    cdef const double *source
+    cdef double *out
+    cdef double *target
+    cdef long first[3]
+    cdef long stop[3]
+    cdef long n, c, i, j, conserved = PASSIVE + s.scheme.n_scalars + s.scheme.n_species
+    cdef int axis
+    for n in range(s.first_probe[t.region.box], s.first_probe[t.region.box + 1]):
+        probe = s.probes + n
+        for axis in range(3):
+            first[axis] = probe.cells.lo[axis] - t.region.lo[axis]
+            stop[axis] = min(first[axis] + probe.cells.size[axis], t.size[axis])
+        if not (first[Z] <= k < stop[Z] and t.active[probe.axis]) or min(stop[X], stop[Y]) <= 0:
+            continue
+        flux = shifted(t.flux[probe.axis], k, t.narrow, probe.axis, probe.side)
+        for c in range(conserved + 1):
+            source = flux + (FACE_PRESSURE if c == conserved else
+                             FLUXES + c * PLANE if c < PASSIVE + s.scheme.n_transported else MASS_FLUX)
+            out = s.recorded + c * s.recorded_component - first[X]
+            for j in range(max(first[Y], 0), stop[Y]):
+                target = out + row_start(&probe.cells, j - first[Y], k - first[Z])
+                for i in range(max(first[X], 0), stop[X]):
+                    target[i] = s.dt * source[narrow_index(t, i, j)]
+
+
+cdef void record_mass_flux(Tile *t, int axis, long k) noexcept nogil:
+    """Neighbouring tiles write the faces that they share with identical bits."""
+    cdef long j
+    for j in range(t.size[Y] + (axis == Y)):
+        memcpy(t.sweep.mass_flux + axis * t.sweep.component + level_index(t, 0, j, k),
+               plane(t.flux[axis], k) + MASS_FLUX + narrow_index(t, 0, j), 8 * (t.size[X] + (axis == X)))
+
+
+cdef void update_plane(Tile *t, long newest) noexcept nogil:
+    cdef const Sweep *s = t.sweep
+    cdef long k = newest - t.active[Z], faces, cell = level_index(t, 0, 0, k)
+    cdef FluxPair pairs[3]
+    cdef int axis
+    if s.scheme.viscosity:
+        find_divergence(t, newest)
+    for axis in range(3):
+        pairs[axis].low = NULL
+        faces = newest if axis == Z else k
+        if t.active[axis] and faces >= 0:
+            if s.scheme.viscosity:
+                add_viscosity(t, axis, faces)
+            if s.mass_flux:
+                record_mass_flux(t, axis, faces)
+            pairs[axis] = flux_pair(t, t.flux[axis], axis, k, narrow_index(t, 0, 0), s.dt)
+    if k >= 0:
+        update_state(&s.scheme, pairs, grown_span(t, 0), s.before + cell, s.after + cell)
+        if s.recorded:
+            record_probes(t, k)

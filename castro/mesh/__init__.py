@@ -1,0 +1,1 @@
+"""Boxes, their data and their distribution over ranks. Nothing here knows any physics."""

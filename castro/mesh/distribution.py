@@ -1,0 +1,65 @@
+"""Assigning boxes to ranks (Almgren et al. 2010, section 7.1)."""
+
+import heapq
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from . import boxes as box
+
+# With few boxes a rank, only the knapsack balances well. With many, the curve balances nearly as
+# well and keeps neighbours together, which saves messages.
+BOXES_A_RANK_FOR_MORTON = 8
+
+
+def knapsack(costs: Floats, ranks: int) -> Ints:
+    """The heaviest remaining box goes to the rank with the least work."""
+    owners = np.empty(len(costs), np.int64)
+    loads = [(0.0, rank) for rank in range(min(ranks, len(costs)))]
+    order = np.argsort(-costs, kind="stable")
+    for number, cost in zip(order.tolist(), costs[order].tolist()):
+        load, rank = loads[0]
+        owners[number] = rank
+        heapq.heapreplace(loads, (load + cost, rank))
+    return owners
+
+
+def morton(boxes: Ints, costs: Floats, ranks: int) -> Ints:
+    """Runs of near-equal work along a Morton curve through the boxes' centres."""
+    centers = boxes.sum(axis=1) // 2
+    centers -= centers.min(axis=0)
+    bits = int(centers.max()).bit_length()
+    keys = np.zeros(len(boxes), np.int64)
+    for bit in reversed(range(max(bits - 21, 0), bits)):
+        keys = keys << 3 | (centers >> bit & 1) @ np.array([1, 2, 4])
+    order = np.argsort(keys, kind="stable")
+    midpoints = costs[order].cumsum() - costs[order] / 2
+    owners = np.empty(len(boxes), np.int64)
+    owners[order] = midpoints * (ranks / costs.sum())
+    return owners
+
+
+def distribute(boxes: Ints, ranks: int, strategy: str = "auto", costs: Floats | None = None) -> Ints:
+    """The rank of each box. A box's cost is its number of cells, unless `costs` says otherwise."""
+    if ranks == 1 or not len(boxes):
+        return np.zeros(len(boxes), np.int64)
+    costs = box.volumes(boxes).astype(float) if costs is None else costs
+    if strategy == "morton" or (strategy == "auto" and len(boxes) >= BOXES_A_RANK_FOR_MORTON * ranks):
+        return morton(boxes, costs, ranks)
+    return knapsack(costs, ranks)
+
+
+def chop_for_ranks(boxes: Ints, ranks: int, unit: Ints) -> Ints:
+    """Halve the largest boxes until the ranks can share them evenly, or they cannot be cut further."""
+    while len(boxes) < BOXES_A_RANK_FOR_MORTON * ranks:
+        volumes = box.volumes(boxes).astype(float)
+        if np.bincount(knapsack(volumes, ranks), volumes).max() <= 1.15 * volumes.sum() / ranks:
+            break
+        longest = box.sizes(boxes).max(axis=0)
+        divisible = longest * (longest >= 2 * unit)
+        if not divisible.any():
+            break
+        axis = 2 - int(np.argmax(divisible[::-1]))  # among equals, cut z first, to keep rows long
+        longest[axis] = -(-longest[axis] // (2 * unit[axis])) * unit[axis]
+        boxes = box.chop(boxes, longest, unit)[0]
+    return boxes

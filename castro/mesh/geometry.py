@@ -1,0 +1,102 @@
+"""The physical domain, and how one level's cells divide it."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from . import boxes as box
+
+COORDINATES = ("cartesian", "cylindrical", "spherical")
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """`lo`, `hi`, `n_cell` and `periodic` have an entry for each dimension. In curved coordinates x is r."""
+
+    lo: tuple[float, ...]
+    hi: tuple[float, ...]
+    n_cell: tuple[int, ...]
+    periodic: tuple[bool, ...]
+    coord_sys: int = 0
+
+    @property
+    def dims(self) -> int:
+        return len(self.n_cell)
+
+    @property
+    def coordinates(self) -> str:
+        return COORDINATES[self.coord_sys]
+
+    @property
+    def axis_names(self) -> str:
+        return ("xyz" if self.coord_sys == 0 else "rz")[: self.dims]
+
+    @cached_property
+    def dx(self) -> Floats:
+        """Cell widths along all three axes; 1 beyond the last dimension."""
+        return np.array([(hi - lo) / n for lo, hi, n in zip(self.lo, self.hi, self.n_cell)] + [1.0] * (3 - self.dims))
+
+    @cached_property
+    def domain(self) -> Ints:
+        """An array of the one box that covers everything."""
+        return box.from_corners(0, self.n_cell + (1,) * (3 - self.dims))
+
+    @cached_property
+    def radial(self) -> dict[str, float]:
+        """The kernels' description of the metric: areas grow as r ** power, from r = origin dx."""
+        return {"power": self.coord_sys, "origin": self.lo[0] / self.dx[0]}
+
+    def along_axes(self, value: int, beyond: int = 0) -> Ints:
+        """`value` for each dimension, and `beyond` for the remaining axes."""
+        return np.array([value] * self.dims + [beyond] * (3 - self.dims))
+
+    def refined(self, ratio: int) -> "Geometry":
+        return replace(self, n_cell=tuple(n * ratio for n in self.n_cell))
+
+    def coarsened(self, ratio: int) -> "Geometry":
+        return replace(self, n_cell=tuple(n // ratio for n in self.n_cell))
+
+    def centers(self, axis: int, indices: Ints) -> Floats:
+        """The coordinates of cell centres; a periodic image has those of the cell that it repeats."""
+        if self.periodic[axis]:
+            indices = indices % self.n_cell[axis]
+        return self.lo[axis] + (indices + 0.5) * self.dx[axis]
+
+    def volumes(self, x: Floats, dx: Floats | None = None) -> Floats:
+        """The volumes of cells centred at x, per unit length along any missing Cartesian axis."""
+        dx = self.dx if dx is None else dx
+        if self.coord_sys == 0:
+            return np.full(np.shape(x), dx.prod())
+        if self.coord_sys == 1:
+            return 2 * math.pi * dx.prod() * x
+        return 4 * math.pi * dx[0] * (x * x + dx[0] ** 2 / 12)
+
+    def describe_cell(self, cell: Ints) -> str:
+        indices = ", ".join(str(index) for index in cell[: self.dims])
+        place = ", ".join(f"{name} = {self.centers(n, cell[n]):.6g}" for n, name in enumerate(self.axis_names))
+        return f"cell ({indices}) at {place} cm"
+
+    @cached_property
+    def _interior(self) -> Ints:
+        return box.grow(self.domain, [2**40 * wraps for wraps in self.periodic] + [0] * (3 - self.dims))
+
+    def clip(self, regions: Ints) -> Ints:
+        """The regions, less what lies beyond a boundary that is not periodic. Some may be empty."""
+        return box.intersect(regions, self._interior)
+
+    def wrap(self, regions: Ints) -> tuple[Ints, Ints, Ints]:
+        """The regions' images in the domain, the region of each, and the shift from image to region."""
+        period, clipped = self.domain[0, box.HI], self.clip(regions)
+        if not (any(self.periodic) and len(regions)):
+            kept = np.flatnonzero(box.is_filled(clipped))
+            return clipped[kept], kept, np.zeros((len(kept), 3), np.int64)
+        first, last = clipped[:, box.LO].min(axis=0) // period, (clipped[:, box.HI].max(axis=0) - 1) // period
+        repeats = [range(low, high + 1) for low, high in zip(first, last)]
+        shifts = np.array(list(itertools.product(*repeats)), np.int64).reshape(-1, 3) * period
+        images = box.intersect((clipped - shifts[:, None, None]).reshape(-1, 2, 3), self.domain)
+        kept = np.flatnonzero(box.is_filled(images))
+        return images[kept], kept % len(regions), shifts[kept // len(regions)]

@@ -1,0 +1,83 @@
+"""Cell data on grids: one buffer a rank, in which each local box is a view."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from . import boxes as box
+from . import regions
+from .communicator import Communicator
+from .grids import Grids
+
+CACHE_LINE = 8  # doubles
+
+
+def aligned_zeros(rows: int, length: int) -> Floats:
+    """Rows that start on a cache line, with room for a vector to overrun each.
+
+    A row is an odd number of lines long, so that the same cell of different rows falls in different
+    sets of the cache. Pages that are never written take no memory.
+    """
+    length = (length // CACHE_LINE + 2 | 1) * CACHE_LINE
+    memory = np.zeros(rows * length + CACHE_LINE)
+    start = -(memory.ctypes.data // 8) % CACHE_LINE
+    return memory[start : start + rows * length].reshape(rows, length)
+
+
+class Layout:
+    """Where this rank's boxes, with their ghost cells, lie in a buffer."""
+
+    def __init__(self, grids: Grids, ghosts: int, comm: Communicator) -> None:
+        self.grids, self.geometry, self.comm = grids, grids.geometry, comm
+        self.ghosts = grids.geometry.along_axes(ghosts)
+        self.grid_numbers = np.flatnonzero(grids.owners == comm.rank)
+        self.boxes = grids.boxes[self.grid_numbers]
+        self.grown_boxes = box.grow(self.boxes, self.ghosts)
+        self.storage, self.length = regions.packed(self.grown_boxes, CACHE_LINE)
+
+    def regions(self, local_numbers: Ints, boxes: Ints) -> Ints:
+        """The table of `boxes`, each in the given local box or its ghost cells."""
+        return regions.within(self.storage, local_numbers, boxes)
+
+    def local_numbers(self, grid_numbers: Ints) -> Ints:
+        return np.searchsorted(self.grid_numbers, grid_numbers)
+
+    def grown(self, cells: Ints | int) -> Ints:
+        """The table of the local boxes with some of their ghost cells."""
+        return self.regions(np.arange(len(self.boxes)), box.grow(self.boxes, cells))
+
+    @cached_property
+    def valid(self) -> Ints:
+        return self.grown(0)
+
+    @cached_property
+    def tiles(self) -> Ints:
+        """The valid cells in pieces for pointwise kernels: whole rows, and enough pieces for many threads."""
+        return regions.chop(self.valid, np.array([4096, 32, 8]))
+
+    def cell_at(self, offset: int) -> Ints:
+        """The index of the cell at an offset in the buffer."""
+        row = self.storage[np.searchsorted(self.storage[:, regions.OFFSET], offset, side="right") - 1]
+        inside = np.unravel_index(offset - row[regions.OFFSET], row[regions.SIZES], order="F")
+        return row[regions.CORNER] + inside
+
+
+class MultiFab:
+    """`data` has a row for each component; `layout` says where each cell is in a row."""
+
+    def __init__(self, layout: Layout, components: int) -> None:
+        self.layout = layout
+        self.data = aligned_zeros(components, layout.length)
+
+    def copy(self) -> "MultiFab":
+        twin = MultiFab(self.layout, len(self.data))
+        twin.data[:] = self.data
+        return twin
+
+    def view(self, local_number: int, ghosts: bool = False) -> Floats:
+        """One box, indexed [component, i, j, k]."""
+        row = self.layout.storage[local_number]
+        start, shape = row[regions.OFFSET], row[regions.SIZES]
+        grown = self.data[:, start : start + shape.prod()].reshape(-1, *shape[::-1]).transpose(0, 3, 2, 1)
+        return grown if ghosts else grown[:, *box.slices(self.layout.boxes[local_number], row[regions.CORNER])]

@@ -1,0 +1,82 @@
+"""Builds the Cython kernels. Everything else about the package is in pyproject.toml."""
+
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+KERNELS = Path("castro/_kernels")
+SHARED = "castro._kernels._cython_support"
+
+# Results must not depend on how the compiler regroups arithmetic: no -ffast-math, no contraction.
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv"]
+X86_FLAGS = {"avx2": ["-mavx2", "-mfma"], "avx512": ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq"]}
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "infer_types": True,
+}
+
+
+def extensions() -> list[Extension]:
+    """One extension a .pyx file. A name that ends in an instruction set is compiled for that set."""
+    on_x86 = platform.machine().lower() in ("x86_64", "amd64")
+    headers = [str(path) for path in KERNELS.glob("rows/*.h")]
+    found = []
+    for source in sorted(KERNELS.glob("*.pyx")):
+        vector_flags = X86_FLAGS.get(source.stem.rpartition("_")[2], [])
+        if on_x86 or not vector_flags:
+            found.append(
+                Extension(
+                    f"castro._kernels.{source.stem}",
+                    [str(source)],
+                    include_dirs=[str(KERNELS)],
+                    depends=headers,
+                    extra_compile_args=FLAGS + vector_flags,
+                )
+            )
+    # Cython's support for memoryviews is compiled once, here, rather than into every module.
+    return [*found, Extension(SHARED, ["build/castro/_kernels/_cython_support.c"], extra_compile_args=["-O2", "-g0"])]
+
+
+class BuildKernels(build_ext):
+    """Compiles in parallel, with OpenMP where the compiler has it."""
+
+    def build_extensions(self) -> None:
+        self.parallel = self.parallel or os.cpu_count()
+        openmp = ["-fopenmp"] if self.accepts("-fopenmp", "#include <omp.h>") else []
+        if not openmp:
+            self.warn("this compiler has no OpenMP: each rank will use one thread")
+        # GCC interleaves independent chains of arithmetic only when asked.
+        scheduling = ["-fschedule-insns"] if self.accepts("-fschedule-insns") else []
+        for extension in self.extensions:
+            extension.extra_compile_args += openmp + scheduling * extension.name.endswith("avx512")
+            extension.extra_link_args += openmp
+        super().build_extensions()
+
+    def accepts(self, flag: str, preamble: str = "") -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text(f"{preamble}\nint main(void) {{ return 0; }}\n")
+            try:
+                objects = self.compiler.compile([str(source)], folder, extra_postargs=[flag, "-Werror"])
+                self.compiler.link_executable(objects, "probe", folder, extra_postargs=[flag])
+            except (CompileError, LinkError):
+                return False
+        return True
+
+
+setup(
+    ext_modules=cythonize(
+        extensions(), build_dir="build", compiler_directives=DIRECTIVES, shared_utility_qualified_name=SHARED
+    ),
+    cmdclass={"build_ext": BuildKernels},
+)
