@@ -1,0 +1,1 @@
+"""Inputs files: their syntax, and the one declaration of every parameter."""

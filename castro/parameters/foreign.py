@@ -1,0 +1,80 @@
+"""Keys of upstream Castro that this code does not have."""
+
+from fnmatch import fnmatchcase
+
+from ..errors import InputError, abridged, suggestion
+from .inputs import Inputs
+from .text import to_float
+
+# These affect only upstream's logging, its checks or its use of the hardware.
+HARMLESS = """
+    amrex.* tiny_profiler.* fabarray.* DistributionMapping.* vismf.* mg.* particles.v
+    amr.verbose amr.run_log amr.run_log_terse amr.probin_file amr.check_input amr.message_int amr.mffile_nstreams
+    amr.precreateDirectories amr.prereadFAHeaders amr.loadbalance_* amr.compute_new_dt_on_regrid
+    castro.verbose castro.job_name castro.hydro_tile_size castro.hydro_memory_footprint_ratio
+    castro.print_update_diagnostics castro.print_fortran_warnings castro.show_center_of_mass castro.track_grid_losses
+    castro.output_at_completion castro.use_retry castro.max_subcycles castro.retry_* castro.cg_*
+    gravity.mlmg_* gravity.get_g_from_phi
+""".split()  # noqa: SIM905
+
+# Physics and methods that this code lacks, with the value that leaves each off.
+SWITCHES = {
+    "castro.do_rotation": ("rotation", 0),
+    "castro.do_radiation": ("radiation", 0),
+    "castro.do_mhd": ("MHD", 0),
+    "castro.diffuse_temp": ("thermal diffusion", 0),
+    "castro.do_tracer_particles": ("tracer particles", 0),
+    "castro.hybrid_hydro": ("hybrid angular momentum advection", 0),
+    "castro.hybrid_riemann": ("the hybrid Riemann solver", 0),
+    "castro.time_integration_method": ("spectral deferred corrections (SDC)", 0),
+    "castro.ppm_temp_fix": ("temperature-based reconstruction", 0),
+    "castro.limit_fluxes_on_small_dens": ("the density flux limiter", 0),
+    "castro.transverse_use_eos": ("EOS calls in the transverse corrections", 0),
+    "castro.source_term_predictor": ("the source term predictor", 0),
+    "castro.first_order_hydro": ("first-order hydrodynamics", 0),
+    "castro.speed_limit": ("the speed limit", 0),
+    "castro.moving_center": ("a moving centre", 0),
+    "castro.use_pslope": ("hydrostatic pressure reconstruction", 0),
+    "castro.use_point_mass": ("a point mass", 0),
+    "castro.point_mass_fix_solution": ("accretion onto the point mass", 0),
+    "castro.fill_ambient_bc": ("ambient boundaries", 0),
+    "castro.[xyz][lr]_ext_bc_type": ("hydrostatic boundaries", -1),
+    "gravity.direct_sum_bcs": ("direct summation of the boundary potential", 0),
+}
+FAMILIES = {
+    "radiation.*": "radiation",
+    "radsolve.*": "radiation",
+    "castro.mhd_*": "MHD",
+    "castro.rot*": "rotation",
+    "castro.sdc_*": "spectral deferred corrections (SDC)",
+    "diffusion.*": "thermal diffusion",
+    "particles.*": "tracer particles",
+}
+
+
+def _is_off(token: str, off: float) -> bool:
+    return (0 if token.lower() in ("f", "false") else to_float(token)) == off
+
+
+def review_unread(inputs: Inputs, strict: bool) -> list[str]:
+    """Refuse the keys that nothing has read, except those that make no difference. Returns notices."""
+    ignored, notices = [], []
+    for key in inputs.unread():
+        switch = next((found for pattern, found in SWITCHES.items() if fnmatchcase(key, pattern)), None)
+        family = next((found for pattern, found in FAMILIES.items() if fnmatchcase(key, pattern)), None)
+        tokens = inputs.defined[key].tokens
+        if any(fnmatchcase(key, pattern) for pattern in HARMLESS) or (switch and _is_off(" ".join(tokens), switch[1])):
+            ignored.append(key)
+        elif switch or family:
+            feature = switch[0] if switch else family
+            raise InputError(
+                f"{key} = {abridged(' '.join(tokens))} asks for {feature}, which castro does not have.", key
+            )
+        elif not inputs.used_as_symbol(key):
+            unknown = f"unknown parameter {abridged(key)}.{suggestion(key, inputs.values)}"
+            if strict:
+                raise InputError(unknown, key)
+            notices.append(f"{inputs.origin(key)}: {unknown}")
+    if ignored:
+        notices.append(f"these keys of upstream Castro make no difference here: {', '.join(ignored)}")
+    return notices

@@ -1,0 +1,106 @@
+"""All of a run's parameters, and the checks on those that must agree with each other."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ..errors import InputError
+from . import groups
+from .inputs import Inputs
+
+T = TypeVar("T")
+PERIODIC, INFLOW, OUTFLOW, SYMMETRY = range(4)
+
+
+def for_level(values: Sequence[T], level: int) -> T:
+    """A level's entry in a list whose last entry repeats."""
+    return values[min(level, len(values) - 1)]
+
+
+def per_dimension(key: str, values: Sequence[T], dims: int) -> tuple[T, ...]:
+    if len(values) < dims:
+        raise InputError(f"{key} needs {dims} values, one for each dimension, but has {len(values)}.", key)
+    return tuple(values[:dims])
+
+
+@dataclass(frozen=True)
+class Settings:
+    stopping: groups.Stopping
+    run: groups.Run
+    domain: groups.Domain
+    center: groups.Center
+    mesh: groups.Mesh
+    boundaries: groups.Boundaries
+    hydro: groups.Hydro
+    time_step: groups.TimeStep
+    sources: groups.Sources
+    gravity: groups.Gravity
+    eos: groups.Eos
+    network: groups.Network
+    output: groups.Output
+    precision: groups.Precision
+    restart: groups.Restart
+    indicators: dict[str, groups.Indicator]
+
+    @classmethod
+    def groups(cls) -> dict[str, Any]:
+        return {field.name: field.type for field in dataclasses.fields(cls) if dataclasses.is_dataclass(field.type)}
+
+    @classmethod
+    def read(cls, inputs: Inputs) -> "Settings":
+        found: dict[str, Any] = {name: inputs.read(group, group.PREFIX) for name, group in cls.groups().items()}
+        names = dict.fromkeys(key.split(".")[2] for key in inputs.defined if key.startswith("amr.refine."))
+        return cls(**found, indicators={name: inputs.read(groups.Indicator, f"amr.refine.{name}.") for name in names})
+
+    @property
+    def dims(self) -> int:
+        return self.domain.dims or len(self.mesh.n_cell)
+
+    def check(self) -> None:
+        if self.stopping.max_step < 0 and self.stopping.stop_time < 0:
+            raise InputError("set max_step or stop_time, or the run would never end.", "stop_time")
+        for key in ("ref_ratio", "regrid_int", "blocking_factor", "max_grid_size", "n_error_buf"):
+            if getattr(self.mesh, key) == ():
+                raise InputError(f"amr.{key} needs at least one value.", f"amr.{key}")
+        per_dimension("problem.center", self.center.center, self.dims)
+        self._check_boundaries()
+        self._check_sources()
+
+    def _check_boundaries(self) -> None:
+        periodic = per_dimension("geometry.is_periodic", self.domain.is_periodic, self.dims)
+        for key, codes in (("castro.lo_bc", self.boundaries.lo_bc), ("castro.hi_bc", self.boundaries.hi_bc)):
+            for name, code, wraps in zip("xyz", per_dimension(key, codes, self.dims), periodic):
+                if (code == PERIODIC) != wraps:
+                    raise InputError(
+                        f"{key} is {code} along {name}, where geometry.is_periodic is {wraps:d}. "
+                        "A direction has boundary condition 0 if and only if it is periodic.",
+                        key,
+                    )
+        if self.domain.coord_sys and self.domain.prob_lo[0] == 0 and self.boundaries.lo_bc[0] < SYMMETRY:
+            raise InputError(
+                "castro.lo_bc must be 3 (symmetry) along r, since the domain starts at r = 0.", "castro.lo_bc"
+            )
+        widths = [(hi - lo) / n for lo, hi, n in zip(self.domain.prob_lo, self.domain.prob_hi, self.mesh.n_cell)]
+        widths = widths[: self.dims]
+        if not (self.boundaries.allow_non_unit_aspect_zones or math.isclose(min(widths), max(widths), rel_tol=1e-6)):
+            raise InputError(
+                f"amr.n_cell and the domain give cells of {' x '.join(f'{width:.6g}' for width in widths)} cm. "
+                "Make them equal-sided, or set castro.allow_non_unit_aspect_zones = 1.",
+                "amr.n_cell",
+            )
+
+    def _check_sources(self) -> None:
+        sources = self.sources
+        if sources.do_grav and self.gravity.gravity_type is None:
+            raise InputError("castro.do_grav = 1 needs gravity.gravity_type.", "castro.do_grav")
+        if self.gravity.const_grav and self.gravity.gravity_type is None and sources.do_grav is None:
+            raise InputError("gravity.const_grav needs gravity.gravity_type = ConstantGrav.", "gravity.const_grav")
+        if sources.do_sponge and sources.sponge_timescale <= 0:
+            raise InputError("castro.do_sponge = 1 needs a positive castro.sponge_timescale.", "castro.do_sponge")
+        if sources.do_sponge and not 0 <= sources.sponge_lower_density <= sources.sponge_upper_density:
+            raise InputError(
+                "castro.do_sponge = 1 needs 0 <= castro.sponge_lower_density <= castro.sponge_upper_density.",
+                "castro.do_sponge",
+            )
