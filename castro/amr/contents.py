@@ -1,0 +1,20 @@
+"""What the adaptive mesh must know about the state that it carries."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..mesh.multifab import Layout, MultiFab
+
+GHOSTS = 4
+
+FillBoundaries = Callable[[MultiFab, float], None]
+
+
+@dataclass(frozen=True)
+class Contents:
+    components: int
+    conserved: int  # the leading components, which have fluxes
+    first_vector: int  # three components from here feel a gradient, recorded after the fluxes
+    first_carried: int  # from here to `conserved`, each is a multiple of component 0
+    first_fraction: int  # from here to `conserved`, they also sum to component 0
+    plan_boundaries: Callable[[Layout], FillBoundaries]  # for ghost cells beyond the domain, at a time

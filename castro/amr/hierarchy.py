@@ -1,0 +1,175 @@
+"""The stack of levels: building it, regridding it, and advancing it with subcycling."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..mesh import boxes as box
+from ..mesh.batch import Batch
+from ..mesh.communicator import Communicator
+from ..mesh.copy_plan import CopyPlan
+from . import clustering
+from .coarse_fill import CoarseFill
+from .contents import Contents
+from .level import Level
+from .rules import GridRules
+
+INITIAL_REGRIDS = 4
+
+
+class Physics(Protocol):
+    """What the hierarchy asks of the equations. Each method is collective."""
+
+    contents: Contents
+
+    def initialize(self, level: Level) -> None:
+        """Evaluate the initial data on a level."""
+
+    def tag(self, level: Level) -> Iterable[tuple[Batch, Bools]]:
+        """The local cells that need refining."""
+
+    def advance(self, level: Level, dt: float, end_time: float) -> None:
+        """Step a level as if it were the only one, and register its fluxes."""
+
+    def settle(self, level: Level, *, stepped: bool) -> None:
+        """Make a changed state consistent. If `stepped`, the level's old state is the one before the change."""
+
+
+class Hierarchy:
+    def __init__(self, rules: GridRules, physics: Physics, comm: Communicator) -> None:
+        self.rules, self.physics, self.comm = rules, physics, comm
+        self.levels: list[Level] = []
+        self.steps = [0] * (rules.max_level + 1)
+        self.steps_since_regrid = [0] * (rules.max_level + 1)
+        self.zones_advanced = 0
+
+    @property
+    def time(self) -> float:
+        return self.levels[0].time
+
+    def _new_level(self, index: int, boxes: Ints, time: float) -> Level:
+        level = Level(index, self.rules.make_grids(index, boxes), time, self.physics.contents, self.comm)
+        if index:
+            level.rest_on(self.levels[index - 1])
+        return level
+
+    def append_level(self, boxes: Ints, time: float) -> Level:
+        """A new finest level, whose state the caller must fill."""
+        self.levels.append(self._new_level(len(self.levels), boxes, time))
+        return self.levels[-1]
+
+    def initialize(self) -> None:
+        """Add one level at a time, then regrid until the coarser levels have made room for the finer ones."""
+        self.physics.initialize(self.append_level(self.rules.geometries[0].domain, 0.0))
+        for _ in range(self.rules.max_level + INITIAL_REGRIDS if self.rules.max_level else 0):
+            if not self.regrid(0, initial=True):
+                break
+        for coarse, fine in reversed(list(itertools.pairwise(self.levels))):
+            self.average_down(coarse, fine)
+            self.physics.settle(coarse, stepped=False)
+
+    def signal_rate(self) -> float:
+        """The Courant number of a coarse step of one second, on whichever level it is largest."""
+        base = self.levels[0].geometry.n_cell[0]
+        return max(level.signal_rate * base / level.geometry.n_cell[0] for level in self.levels)
+
+    def coarse_step_limit(self, limit: Callable[[Level], float]) -> float:
+        """The longest coarse step that keeps every level's own step within its limit."""
+        base = self.levels[0].geometry.n_cell[0]
+        return min(limit(level) * level.geometry.n_cell[0] / base for level in self.levels)
+
+    def regrid_if_due(self, index: int) -> None:
+        if index < self.rules.max_level and 0 < self.rules.regrid_interval(index) <= self.steps_since_regrid[index]:
+            with self.comm.timers("regridding"):
+                self.regrid(index)
+
+    def advance(self, dt: float, end_time: float, index: int = 0) -> None:
+        """Step one level, and all finer ones until they catch up with it (section 6.2.1)."""
+        level = self.levels[index]
+        self.physics.advance(level, dt, end_time)
+        self.steps[index] += 1
+        self.steps_since_regrid[index] += 1
+        self.zones_advanced += level.grids.cell_count
+        if index + 1 == len(self.levels):
+            return
+        ratio = self.rules.ratio(index)
+        for substep in range(1, ratio + 1):
+            self.regrid_if_due(index + 1)
+            self.advance(dt / ratio, end_time if substep == ratio else level.old_time + substep * dt / ratio, index + 1)
+        self._synchronize(level, self.levels[index + 1])
+
+    def _synchronize(self, coarse: Level, fine: Level) -> None:
+        assert fine.outer
+        with self.comm.timers("synchronising"):
+            excess = fine.outer.coarsen_fluxes(fine.outer_fluxes) - coarse.inner_fluxes
+            fine.outer_fluxes[:] = 0
+            fine.outer.reflux(excess, coarse.new.data, coarse.contents.first_vector)
+            self.average_down(coarse, fine)
+            self.physics.settle(coarse, stepped=True)
+
+    def average_down(self, coarse: Level, fine: Level) -> None:
+        assert fine.outer
+        fine.outer.average_down(fine.new.data, coarse.new.data)
+        for level in self.levels[coarse.index :]:
+            level.ghosts_are_current = False
+
+    def regrid(self, base: int, *, initial: bool = False) -> bool:
+        """Choose new grids for every level above `base`. Returns whether any changed."""
+        changed = coarser_changed = False
+        wanted = self._propose(base)
+        index = base
+        while index in wanted:
+            coarser, ratio = self.levels[index], self.levels[index].geometry.along_axes(self.rules.ratio(index), 1)
+            nested = clustering.nest(wanted[index], coarser.grids, self.rules.block(index), self.rules.nesting(index))
+            if not len(nested):
+                break
+            index += 1
+            boxes = box.refine(nested, ratio)
+            previous = self.levels[index] if index < len(self.levels) else None
+            if previous and previous.grids.covers_exactly(boxes):
+                if coarser_changed:
+                    previous.rest_on(coarser)
+                coarser_changed = False
+            else:
+                self.levels[index : index + 1] = [self._rebuild(coarser, boxes, previous, initial)]
+                changed = coarser_changed = True
+        if index + 1 < len(self.levels):
+            changed = True
+            del self.levels[index + 1 :]
+            self.levels[index].set_inner(None)
+        self.steps_since_regrid[base:] = [0] * (self.rules.max_level + 1 - base)
+        return changed
+
+    def _propose(self, base: int) -> dict[int, Ints]:
+        """For each level, the boxes of its cells to refine. Each leaves room for the one above it."""
+        rules = self.rules
+        wanted: dict[int, Ints] = {}
+        for level in reversed(self.levels[base : rules.max_level]):
+            index, geometry, block = level.index, level.geometry, rules.block(level.index)
+            level.with_ghosts()
+            with self.comm.together():
+                blocks = clustering.tagged_blocks(self.physics.tag(level), geometry, block, rules.buffer(index))
+            needed = self.comm.gather_all(blocks)
+            if index + 1 in wanted:
+                above = box.grow(wanted[index + 1], geometry.along_axes(rules.nesting(index + 1)))
+                above = box.coarsen(above, geometry.along_axes(block * rules.ratio(index), 1))
+                needed.append(clustering.blocks_in(above, geometry, block))
+            wanted[index] = clustering.cover(np.concatenate(needed), geometry, block, rules.mesh.grid_eff)
+        return wanted
+
+    def _rebuild(self, coarser: Level, boxes: Ints, previous: Level | None, initial: bool) -> Level:
+        """A level on new grids: fine data is copied where there was some, and interpolated elsewhere."""
+        level = self._new_level(coarser.index + 1, boxes, coarser.time)
+        if initial:
+            self.physics.initialize(level)
+            return level
+        local = level.layout.boxes
+        fresh = previous.grids.uncovered(local) if previous else (local, np.arange(len(local)))
+        CoarseFill(level.layout, *fresh, coarser).run(coarser, level.new, level.time)
+        if previous:
+            CopyPlan.into(level.layout.valid, previous.layout).run(previous.new.data, level.new.data)
+        self.physics.settle(level, stepped=False)
+        return level

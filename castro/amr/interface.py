@@ -1,0 +1,94 @@
+"""Where a level meets the one below: volume averaging, and the flux register of Berger & Colella (1989)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import levels as kernel
+from ..arrays import Floats, Ints
+from ..mesh import boxes as box
+from ..mesh import regions
+from ..mesh.copy_plan import CopyPlan
+from ..mesh.grids import Grids
+from ..mesh.multifab import Layout, MultiFab
+
+
+class WatchedFaces(NamedTuple):
+    """One face of each of some layers of cells. Their values are stored packed, in this order."""
+
+    cells: Ints
+    local_numbers: Ints
+    directions: Ints  # the axis, and the side of the cells
+
+
+def _exposed_layers(grids: Grids, numbers: Ints) -> tuple[Ints, Ints, Ints]:
+    """The cells just outside these grids that no grid covers, with the grid and its (axis, side), in that order."""
+    directions = np.repeat(np.indices((grids.geometry.dims, 2)).reshape(2, -1).T, len(numbers), axis=0)
+    numbers = np.tile(numbers, 2 * grids.geometry.dims)
+    cells, layer = grids.uncovered(box.layer(grids.boxes[numbers], *directions.T, outside=True))
+    order = np.argsort(layer, kind="stable")
+    return cells[order], numbers[layer[order]], directions[layer[order]]
+
+
+class Interface:
+    """The fine boxes have a shadow at the coarse resolution, on the fine boxes' ranks.
+
+    Averages pass through the shadow's valid cells, and fine fluxes through its ghost cells.
+    """
+
+    def __init__(self, coarse: Layout, fine: Layout, ratio: int, components: int) -> None:
+        self._coarse, self._fine = coarse, fine
+        shadow = Layout(fine.grids.coarsened(ratio), 1, fine.comm)
+        self._shadow = MultiFab(shadow, components)
+        self._fetch_averages = CopyPlan.into(coarse.valid, shadow)
+
+        outside, grid, directions = _exposed_layers(shadow.grids, shadow.grid_numbers)
+        axis, side = directions.T
+        inside = box.layer(box.refine(outside, fine.geometry.along_axes(ratio, 1)), axis, 1 - side, outside=True)
+        self.fine_faces = WatchedFaces(inside, fine.local_numbers(grid), directions)
+        self._fine_packed, self.fine_count = regions.packed(inside)
+        self._shadow_faces = shadow.regions(self.fine_faces.local_numbers, outside)
+
+        if fine.comm.size > 1:
+            near = shadow.grids.overlaps(box.grow(coarse.boxes, shadow.ghosts)).grid
+            outside, grid, directions = _exposed_layers(shadow.grids, np.unique(near))
+        found = coarse.grids.overlaps(outside)
+        mine = np.flatnonzero(coarse.grids.owners[found.grid] == coarse.comm.rank)
+        mine = mine[np.argsort(found.region[mine], kind="stable")]  # by direction, so sums have a fixed order
+        layer, cells = found.region[mine], found.grid_cells[mine]
+        self.coarse_faces = WatchedFaces(cells, coarse.local_numbers(found.grid[mine]), directions[layer] ^ [0, 1])
+        self._coarse_packed, self.coarse_count = regions.packed(cells)
+        self._coarse_cells = coarse.regions(self.coarse_faces.local_numbers, cells)
+        self._fetch_fluxes = CopyPlan(shadow, grid[layer], found.cells[mine], self._coarse_packed)
+
+    @property
+    def covered(self) -> Grids:
+        """The fine grids, in coarse cells."""
+        return self._shadow.layout.grids
+
+    def average_down(self, fine: Floats, coarse: Floats) -> None:
+        shadow, averages = self._shadow.layout, self._shadow.data[: len(fine)]
+        kernel.average(self._fine.valid, fine, shadow.valid, averages, self._fine.geometry.radial, shadow.comm.threads)
+        self._fetch_averages.run(averages, coarse)
+
+    def coarsen_fluxes(self, fine_fluxes: Floats) -> Floats:
+        """Area averages of values on the fine faces, for the coarse faces."""
+        averages, result = self._shadow.data[: len(fine_fluxes)], np.empty((len(fine_fluxes), self.coarse_count))
+        radial, threads = self._fine.geometry.radial, self._fine.comm.threads
+        kernel.average(self._fine_packed, fine_fluxes, self._shadow_faces, averages, radial, threads)
+        self._fetch_fluxes.run(averages, result)
+        return result
+
+    def reflux(self, excess: Floats, coarse: Floats, first_vector: int) -> None:
+        """Apply extra dt F through the coarse faces. The last row of `excess` acts as a pressure, without areas."""
+        geometry, directions = self._coarse.geometry, self.coarse_faces.directions
+        kernel.reflux(
+            self._coarse_packed,
+            excess,
+            self._coarse_cells,
+            directions,
+            coarse,
+            geometry.dx,
+            geometry.radial,
+            first_vector,
+        )

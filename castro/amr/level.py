@@ -1,0 +1,93 @@
+"""One level of the hierarchy: its grids, its state at two times, and its links to the levels beside it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..mesh.communicator import Communicator
+from ..mesh.copy_plan import CopyPlan
+from ..mesh.grids import Grids
+from ..mesh.multifab import Layout, MultiFab
+from .coarse_fill import CoarseFill
+from .contents import GHOSTS, Contents
+from .interface import Interface
+from .probes import NO_FACES, Probes
+
+
+class Level:
+    def __init__(self, index: int, grids: Grids, time: float, contents: Contents, comm: Communicator) -> None:
+        self.index, self.grids, self.geometry, self.contents, self.comm = index, grids, grids.geometry, contents, comm
+        self.layout = Layout(grids, GHOSTS, comm)
+        self.old, self.new = MultiFab(self.layout, contents.components), MultiFab(self.layout, contents.components)
+        self.old_time = self.time = time
+        self.ghosts_are_current = False  # those of `new`
+        self.signal_rate = 0.0  # the most cells that a signal crosses in a second
+        self.fields: dict[str, MultiFab] = {}  # whatever else the physics keeps on these grids
+        self.coarser: Level | None = None
+        self.outer: Interface | None = None  # with the coarser level
+        self.inner: Interface | None = None  # with the finer level
+        self.outer_fluxes: Floats = np.empty((0, 0))  # dt F, summed since the last refluxing
+        self.inner_fluxes: Floats = np.empty((0, 0))
+        self._exchange = CopyPlan.for_ghosts(self.layout)
+        self._fill_boundaries = contents.plan_boundaries(self.layout)
+        self._coarse_fill: CoarseFill | None = None
+
+    def field(self, name: str, components: int) -> MultiFab:
+        """A field that starts as zeros and lasts as long as these grids."""
+        if name not in self.fields:
+            self.fields[name] = MultiFab(self.layout, components)
+        return self.fields[name]
+
+    def rest_on(self, coarser: "Level") -> None:
+        """Link this level to the one below, whose grids or whose cover have changed."""
+        ratio = self.geometry.n_cell[0] // coarser.geometry.n_cell[0]
+        self.coarser, self.ghosts_are_current = coarser, False
+        self._coarse_fill = CoarseFill(self.layout, *self.grids.uncovered(self.layout.grown_boxes), coarser)
+        self.outer = Interface(coarser.layout, self.layout, ratio, self.contents.components)
+        self.outer_fluxes = np.zeros((self.contents.conserved + 1, self.outer.fine_count))
+        self.__dict__.pop("probes", None)
+        coarser.set_inner(self.outer)
+
+    def set_inner(self, interface: Interface | None) -> None:
+        self.inner = interface
+        self.__dict__.pop("probes", None)
+
+    @cached_property
+    def probes(self) -> Probes:
+        outer = self.outer.fine_faces if self.outer else NO_FACES
+        inner = self.inner.coarse_faces if self.inner else NO_FACES
+        return Probes(outer, inner, len(self.layout.boxes), self.contents.conserved + 1)
+
+    def register_fluxes(self, recorded: Floats) -> None:
+        """Accept the fluxes of a finished step, laid out as `probes.recorded`."""
+        split = self.outer_fluxes.shape[1]
+        if self.outer:
+            self.outer_fluxes += recorded[:, :split]
+        self.inner_fluxes = recorded[:, split:]
+
+    def exchange(self, field: MultiFab) -> None:
+        """Fill the ghost cells that other grids of this level cover."""
+        self._exchange.run(field.data, field.data)
+
+    def fill_ghosts(self, state: MultiFab, time: float) -> None:
+        """Fill every ghost cell of a state: from the level below, from this level, then beyond the domain."""
+        with self.comm.timers("ghost cells"):
+            if self._coarse_fill and self.coarser:
+                self._coarse_fill.run(self.coarser, state, time)
+            self.exchange(state)
+            self._fill_boundaries(state, time)
+
+    def with_ghosts(self) -> MultiFab:
+        """The newest state, with its ghost cells filled."""
+        if not self.ghosts_are_current:
+            self.fill_ghosts(self.new, self.time)
+            self.ghosts_are_current = True
+        return self.new
+
+    def uncovered(self) -> Ints:
+        """The table of the local cells that no finer level covers."""
+        if self.inner is None:
+            return self.layout.valid
+        cells, local_numbers = self.inner.covered.uncovered(self.layout.boxes)
+        return self.layout.regions(local_numbers, cells)

@@ -1,0 +1,114 @@
+"""The refinement criteria of an inputs file (Almgren et al. 2010, section 6.1.2)."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import reduce
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..errors import InputError, suggestion
+from ..mesh.batch import Batch
+from ..parameters.groups import Indicator
+from ..parameters.settings import for_level, per_dimension
+
+TESTS = ("value_greater", "value_less", "gradient", "relative_gradient", "second_difference")  # in order of precedence
+
+
+class Sampler(Protocol):
+    """The fields of a batch of cells, and of their neighbours."""
+
+    def __getitem__(self, name: str) -> Floats: ...
+    def shifted(self, axis: int, cells: int) -> "Sampler": ...
+
+
+def _test_of(indicator: Indicator) -> str | None:
+    return next((test for test in TESTS if getattr(indicator, test)), None)
+
+
+class Criteria:
+    """An indicator holds where all that it states holds: its test, its region, its times and its lists."""
+
+    def __init__(
+        self, indicators: Mapping[str, Indicator], order: Sequence[str], fields: Collection[str], dims: int
+    ) -> None:
+        self._indicators, self._order, self._fields, self._dims = indicators, order, fields, dims
+        self._checked: set[str] = set()
+        for name in order:
+            self._check(name, "amr.refinement_indicators", ())
+
+    def _check(self, name: str, named_by: str, path: tuple[str, ...]) -> None:
+        if name in self._checked:
+            return
+        if name not in self._indicators:
+            hint = suggestion(name, self._indicators)
+            raise InputError(f"{named_by} names {name}, but no amr.refine.{name}.* key is set.{hint}", named_by)
+        if name in path or len(path) > 50:
+            raise InputError(f"these criteria refer to each other without end: {' -> '.join((*path, name))}", named_by)
+        indicator, prefix = self._indicators[name], f"amr.refine.{name}."
+        test, field = _test_of(indicator), indicator.field_name
+        if test and field is None:
+            raise InputError(f"{prefix}{test} needs {prefix}field_name.", prefix + test)
+        if field is not None and field not in self._fields:
+            message = f"{prefix}field_name = {field} is not a field.{suggestion(field, self._fields)}"
+            raise InputError(message, prefix + "field_name")
+        if not test and (
+            field or not (indicator.in_box_lo + indicator.in_box_hi or indicator.all_of + indicator.any_of)
+        ):
+            options = ", ".join(TESTS if field else (*TESTS, "in_box_lo", "in_box_hi", "all_of", "any_of"))
+            raise InputError(f"amr.refine.{name} tests nothing. Give it one of {options}.", named_by)
+        for corner in ("in_box_lo", "in_box_hi"):
+            if getattr(indicator, corner):
+                per_dimension(prefix + corner, getattr(indicator, corner), self._dims)
+        for members in ("all_of", "any_of"):
+            for member in getattr(indicator, members):
+                self._check(member, prefix + members, (*path, name))
+        self._checked.add(name)
+
+    def tags(self, level: int, time: float, batch: Batch, sample: Sampler, already: Bools | None = None) -> Bools:
+        """Apply the criteria in order, starting from the cells that are `already` tagged."""
+        known: dict[str, Bools] = {}
+
+        def holds(name: str) -> Bools:
+            if name not in known:
+                indicator = self._indicators[name]
+                active = indicator.start_time <= time <= indicator.end_time and level < indicator.max_level
+                known[name] = np.full(batch.count, active)
+                if active:
+                    known[name] &= _passes_test(indicator, level, batch, sample) & _is_in_box(indicator, batch)
+                    for member in indicator.all_of:
+                        known[name] &= holds(member)
+                    if indicator.any_of:
+                        known[name] &= np.any([holds(member) for member in indicator.any_of], axis=0)
+            return known[name]
+
+        tags = np.zeros(batch.count, bool) if already is None else already
+        for name in self._order:
+            tags = tags & ~holds(name) if self._indicators[name].derefine else tags | holds(name)
+        return tags
+
+
+def _passes_test(indicator: Indicator, level: int, batch: Batch, sample: Sampler) -> Bools | bool:
+    test, field = _test_of(indicator), indicator.field_name
+    if test is None or field is None:
+        return True
+    threshold, here = for_level(getattr(indicator, test), level), sample[field]
+    if test.startswith("value"):
+        here = here * batch.volumes if indicator.volume_weighting else here
+        return here >= threshold if test == "value_greater" else here <= threshold
+    steps = [[sample.shifted(axis, side)[field] - here for side in (-1, 1)] for axis in range(batch.geometry.dims)]
+    if test == "second_difference":
+        return np.abs(sum(low + high for low, high in steps)) >= threshold
+    largest = reduce(np.maximum, (np.abs(step) for pair in steps for step in pair))
+    return largest >= (threshold if test == "gradient" else threshold * np.abs(here))
+
+
+def _is_in_box(indicator: Indicator, batch: Batch) -> Bools | bool:
+    inside: Bools | bool = True
+    reach = 0.5 * batch.geometry.dx * (1 - 1e-9)  # a cell that only touches the box is outside it
+    for axis in range(batch.geometry.dims):
+        if indicator.in_box_lo:
+            inside = inside & (batch.position[axis] + reach[axis] > indicator.in_box_lo[axis])
+        if indicator.in_box_hi:
+            inside = inside & (batch.position[axis] - reach[axis] < indicator.in_box_hi[axis])
+    return inside

@@ -1,0 +1,1 @@
+"""Equations of state (Almgren et al. 2010, section 3)."""

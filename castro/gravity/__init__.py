@@ -1,0 +1,1 @@
+"""Gravity (Almgren et al. 2010, section 4)."""

@@ -1,0 +1,173 @@
+"""A gas as problems describe it, and its conversion to the conserved state."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..eos.gamma_law import GammaLaw
+from ..eos.interface import Composition, EquationOfState
+from ..errors import CastroError, suggestion
+from ..networks.species import Species
+from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE, StateLayout
+
+Amounts = Mapping[str, ArrayLike] | Sequence[ArrayLike]
+FRACTION_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Primitive:
+    """The gas in some cells. Each value is a number, or an array with an entry for each cell.
+
+    Give `density` and one of `pressure`, `temperature` and `internal_energy` (per gram); or give
+    `pressure` and `temperature`. Missing components of `velocity` are zero. The last three fields
+    take a list in the run's order or a dict by name; by default the gas is all of the first species.
+    """
+
+    density: ArrayLike | None = None
+    pressure: ArrayLike | None = None
+    temperature: ArrayLike | None = None
+    internal_energy: ArrayLike | None = None
+    velocity: Sequence[ArrayLike] = ()
+    mass_fractions: Amounts = ()
+    auxiliaries: Amounts = ()
+    advected: Amounts = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """Rates of change per unit volume, of density, momentum, total energy and the partial densities.
+
+    Without `species`, added mass has the composition of the cell.
+    """
+
+    density: ArrayLike = 0.0
+    momentum: Sequence[ArrayLike] = ()
+    energy: ArrayLike = 0.0
+    species: Amounts = ()
+    auxiliaries: Amounts = ()
+    advected: Amounts = ()
+
+
+class UnphysicalGas(CastroError):
+    """A Primitive or a Source that cannot be used. The caller adds where it came from."""
+
+
+def per_cell(name: str, value: Any, count: int) -> Floats:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        return np.broadcast_to(np.asarray(value, float), count)
+    except (ValueError, TypeError):
+        raise UnphysicalGas(f"{name} must be a real number, or an array with one for each of the cells") from None
+
+
+def _rows(name: str, amounts: Any, labels: Sequence[str], count: int) -> Floats:
+    """A row for each label, from a list or a dict; zero where none is given."""
+    if not isinstance(amounts, Mapping):
+        if not isinstance(amounts, Sequence | np.ndarray) or len(amounts) > len(labels):
+            raise UnphysicalGas(f"{name} must be a list with at most {len(labels)} entries ({', '.join(labels)})")
+        amounts = dict(zip(labels, amounts))
+    rows = np.zeros((len(labels), count))
+    for label, value in amounts.items():
+        if label not in labels:
+            known = ", ".join(labels) or "none"
+            raise UnphysicalGas(f"{name} has {label}, but this run has {known}.{suggestion(str(label), labels)}")
+        rows[labels.index(label)] = per_cell(f"{name} {label}", value, count)
+    return rows
+
+
+def _require(name: str, values: Floats, holds: Any, rule: str, describe_cell: Callable[[int], str]) -> None:
+    if not holds.all():
+        where = np.unravel_index(np.argmin(holds), holds.shape)
+        raise UnphysicalGas(f"{name} is {values[where]:g} in {describe_cell(int(where[-1]))}, but must be {rule}")
+
+
+class Gas:
+    """An equation of state, with the layout of the state that it describes."""
+
+    def __init__(
+        self, eos: EquationOfState, species: Sequence[Species], auxiliaries: Sequence[str] = (), n_advected: int = 0
+    ) -> None:
+        self.eos = eos
+        self.ideal = eos if type(eos) is GammaLaw else None
+        self.layout = StateLayout(tuple(species), tuple(auxiliaries), n_advected, self.ideal is not None)
+
+    def composition(self, passives: Floats) -> Composition:
+        """From the passive components, per unit mass."""
+        layout = self.layout
+        auxiliaries = dict(zip(layout.auxiliaries, passives[layout.n_advected :]))
+        return Composition(layout.species, passives[layout.first_species - PASSIVE :], auxiliaries)
+
+    def _passives(self, given: Primitive | Source, species: str, count: int) -> Floats:
+        layout = self.layout
+        return np.concatenate(
+            [
+                _rows("advected", given.advected, layout.passives[: layout.n_advected], count),
+                _rows("auxiliaries", given.auxiliaries, layout.auxiliaries, count),
+                _rows(species, getattr(given, species), [s.name for s in layout.species], count),
+            ]
+        )
+
+    def conserved(self, gas: Primitive, count: int, describe_cell: Callable[[int], str]) -> Floats:
+        """Every component of the state, for `count` cells. Refuses what is not physical."""
+        names = {
+            "density": "density",
+            "pressure": "pressure",
+            "temperature": "temperature",
+            "internal_energy": "energy",
+        }
+        known = {name: per_cell(name, getattr(gas, name), count) for name in names if getattr(gas, name) is not None}
+        if len(known) != 2 or ("density" not in known and "internal_energy" in known):
+            raise UnphysicalGas(
+                "it needs density with one of pressure, temperature and internal_energy, or pressure with "
+                f"temperature, but has {' and '.join(known) or 'none of them'}"
+            )
+        for name, values in known.items():
+            signed = name == "internal_energy" and not self.ideal  # nuclear matter can be bound
+            holds = np.isfinite(values) & (signed | (values > 0))
+            _require(name, values, holds, "finite" if signed else "positive and finite", describe_cell)
+        velocity = _rows("velocity", gas.velocity, ["x", "y", "z"], count)
+        _require("velocity", velocity, np.abs(velocity) < 1e100, "finite", describe_cell)
+
+        passives = self._passives(gas, "mass_fractions", count)
+        fractions = passives[self.layout.first_species - PASSIVE :]
+        if not len(gas.mass_fractions):
+            fractions[0] = 1
+        _require("an advected quantity", passives, np.isfinite(passives), "finite", describe_cell)
+        _require("a mass fraction", fractions, fractions >= -FRACTION_TOLERANCE, "at least 0", describe_cell)
+        total = fractions.clip(0, None, out=fractions).sum(axis=0)
+        _require("the sum of the mass fractions", total, abs(total - 1) <= FRACTION_TOLERANCE, "1", describe_cell)
+        fractions /= total
+
+        thermo = self.eos.evaluate(self.composition(passives), **{names[name]: known[name] for name in known})
+        state = np.empty((len(self.layout.names), count))
+        state[DENSITY], state[MOMENTA] = thermo.density, thermo.density * velocity
+        state[INTERNAL] = thermo.density * thermo.energy
+        state[ENERGY] = state[INTERNAL] + 0.5 * (state[MOMENTA] * velocity).sum(axis=0)
+        state[PASSIVE : self.layout.conserved] = thermo.density * passives
+        cached = [] if self.ideal else [thermo.pressure, thermo.gamma_1]
+        state[self.layout.temperature :] = thermo.temperature, *cached
+        _require("the state", state, np.isfinite(state), "finite", describe_cell)
+        return state
+
+    def rates(self, source: Source, state: Floats, describe_cell: Callable[[int], str]) -> Floats:
+        """The source of each conserved component of the given cells."""
+        count, species = state.shape[1], slice(self.layout.first_species, self.layout.conserved)
+        rates = np.empty((self.layout.conserved, count))
+        rates[DENSITY], rates[ENERGY] = (
+            per_cell("density", source.density, count),
+            per_cell("energy", source.energy, count),
+        )
+        rates[MOMENTA] = _rows("momentum", source.momentum, ["x", "y", "z"], count)
+        rates[PASSIVE:] = self._passives(source, "species", count)
+        if not len(source.species):
+            rates[species] = rates[DENSITY] * (state[species] / state[DENSITY])
+        velocity = state[MOMENTA] / state[DENSITY]
+        rates[INTERNAL] = rates[ENERGY] - (velocity * (rates[MOMENTA] - 0.5 * velocity * rates[DENSITY])).sum(axis=0)
+        given = np.delete(rates, INTERNAL, axis=0)
+        _require("a rate", given, np.isfinite(given), "finite", describe_cell)
+        return rates

@@ -1,0 +1,171 @@
+"""What a problem's author sees."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Bools, Floats
+from .errors import CastroError
+from .hydro.gas import Gas, Primitive, Source
+from .hydro.state import Catalog, State
+from .mesh import boxes as box
+from .mesh import regions
+from .mesh.batch import Batch
+from .mesh.boundary_plan import Face
+from .mesh.geometry import Geometry
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The whole domain. `coordinates` is "cartesian", "cylindrical" or "spherical"."""
+
+    lo: tuple[float, ...]
+    hi: tuple[float, ...]
+    coordinates: str
+
+    @property
+    def dims(self) -> int:
+        return len(self.lo)
+
+    @property
+    def midpoint(self) -> tuple[float, ...]:
+        return tuple(0.5 * (lo + hi) for lo, hi in zip(self.lo, self.hi))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some cells of one level, in no particular order. Arrays are flat, with an entry for each cell.
+
+    In curved coordinates x is the radius, and in r-z y is z. Axes that a run lacks are zero.
+    """
+
+    position: tuple[Floats, ...]
+    dx: tuple[float, ...]
+    time: float
+    _geometry: Geometry = field(repr=False)
+    _catalog: Catalog = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def _along(self, axis: int) -> Floats:
+        return self.position[axis] if axis < self.dims else np.zeros_like(self.x)
+
+    @property
+    def x(self) -> Floats:
+        return self.position[0]
+
+    @property
+    def y(self) -> Floats:
+        return self._along(1)
+
+    @property
+    def z(self) -> Floats:
+        return self._along(2)
+
+    @property
+    def dims(self) -> int:
+        return len(self.position)
+
+    @property
+    def domain(self) -> Domain:
+        return Domain(self._geometry.lo, self._geometry.hi, self._geometry.coordinates)
+
+    @property
+    def center(self) -> tuple[float, ...]:
+        """The parameter problem.center."""
+        return tuple(self._catalog.center[: self.dims])
+
+    @cached_property
+    def radius(self) -> Floats:
+        """The distance from the centre."""
+        return np.sqrt(sum((x - center) ** 2 for x, center in zip(self.position, self.center)))
+
+    @property
+    def volume(self) -> Floats:
+        return self._geometry.volumes(self.x, np.array(self.dx))
+
+    @property
+    def gamma(self) -> float:
+        """The ratio of specific heats, if the gas is ideal."""
+        if not self._catalog.gas.ideal:
+            raise CastroError("this problem needs eos.name = gamma_law.")
+        return self._catalog.gas.ideal.gamma
+
+    def at(self, *position: Floats) -> "Cells":
+        """Cells of the same size, centred at other points."""
+        return replace(self, position=position)
+
+    def select(self, which: Bools) -> "Cells":
+        return self.at(*(x[which] for x in self.position))
+
+    def subcells(self, count: int) -> Iterator["Cells"]:
+        """Cuts every cell into `count` parts along each axis, and gives one part of every cell at a time."""
+        offsets, small = (np.arange(count) + 0.5) / count - 0.5, tuple(dx / count for dx in self.dx)
+        for offset in itertools.product(offsets, repeat=self.dims):
+            yield replace(
+                self, position=tuple(x + o * dx for x, o, dx in zip(self.position, offset, self.dx)), dx=small
+            )
+
+    def average(self, function: Callable[["Cells"], ArrayLike], count: int) -> Floats:
+        """The volume average of a function of position, from `count` samples along each axis of each cell."""
+        total, volume = np.zeros(len(self)), np.zeros(len(self))
+        for part in self.subcells(count):
+            total += part.volume * np.asarray(function(part))
+            volume += part.volume
+        return total / volume
+
+    def evaluate(self, gas: Primitive) -> State:
+        """All that the equation of state says of a gas in these cells."""
+        row = Batch(self._geometry, regions.packed(box.from_corners(0, [len(self), 1, 1]))[0])
+        row.position = self.position
+        return State(self._catalog, row, self.time, self._conserved(self._catalog.gas, gas))
+
+    def _conserved(self, gas: Gas, primitive: Primitive) -> Floats:
+        return gas.conserved(primitive, len(self), self._describe)
+
+    def _describe(self, number: int) -> str:
+        place = ", ".join(f"{name} = {x[number]:.6g}" for name, x in zip(self._geometry.axis_names, self.position))
+        return f"the cell at {place} cm"
+
+
+class Problem:
+    """Subclass this as a dataclass, whose fields become the `problem.*` parameters.
+
+    Only `initial_state` is required, and a method that is not overridden costs nothing. Methods are
+    called on batches of cells, on whichever rank holds them, so their answer for a cell must depend
+    on that cell alone. A method `derive_NAME(self, cells, state)` adds the derived field NAME.
+    """
+
+    def initial_state(self, cells: Cells) -> Primitive:
+        """The gas at the start."""
+        raise NotImplementedError
+
+    def defaults(self, domain: Domain) -> Mapping[str, Any]:
+        """Values for keys that the inputs leave unset, such as problem.center, eos.name or network.species."""
+        return {}
+
+    def source(self, cells: Cells, state: State) -> Source:
+        """External sources at `cells.time`. They are centred in time, and felt by the fluxes."""
+        return Source()
+
+    def boundary_state(self, cells: Cells, state: State, face: Face) -> Primitive | None:
+        """The gas beyond an inflow or outflow face, or None to keep `state`, a copy of the last cell inside."""
+        return None
+
+    def tag(self, cells: Cells, state: State) -> ArrayLike:
+        """Which cells to refine. The criteria in the inputs apply afterwards."""
+        return False
+
+    def modify_state(self, cells: Cells, state: State, dt: float) -> Primitive | None:
+        """A replacement for the gas at the end of a step of length dt, or None to keep it."""
+        return None
+
+    def max_time_step(self, cells: Cells, state: State) -> ArrayLike:
+        """The longest step that these cells allow."""
+        return np.inf
