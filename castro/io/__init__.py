@@ -1,0 +1,1 @@
+"""Plotfiles, checkpoints and logs."""

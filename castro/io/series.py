@@ -1,0 +1,58 @@
+"""Numbered outputs: when the next is due, and which are on the disk."""
+
+import math
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from .directory import discard, partial_name
+
+
+@dataclass(frozen=True)
+class Series:
+    prefix: str
+    enabled: bool
+    interval: int  # in steps
+    period: float  # in time
+
+    def path(self, step: int) -> Path:
+        return Path(f"{self.prefix}{step:05d}")
+
+    def is_due(self, step: int, old_time: float, time: float) -> bool:
+        """This depends on no history, so a restarted run writes at the same steps."""
+        if not self.enabled:
+            return False
+        by_time = self.period > 0 and (step == 0 or self._periods(time) > self._periods(old_time))
+        return by_time or (self.interval > 0 and step % self.interval == 0)
+
+    def _periods(self, time: float) -> float:
+        """A time that falls short of a multiple only by round-off has reached it."""
+        count = time / self.period * (1 + 1e-10)
+        return math.floor(count) if count < 2**52 else time
+
+    def _numbered(self, before: str = "", after: str = "") -> list[int]:
+        first = self.path(0)
+        pattern = re.compile(f"{re.escape(before + first.name[:-5])}([0-9]{{5}}|[1-9][0-9]{{5,}}){re.escape(after)}")
+        found = [pattern.fullmatch(path.name) for path in first.parent.iterdir()] if first.parent.is_dir() else []
+        return sorted(int(match[1]) for match in found if match)
+
+    def existing(self) -> dict[int, Path]:
+        """By step, oldest first."""
+        return {step: self.path(step) for step in self._numbered()}
+
+    def discard_unfinished(self) -> None:
+        """Delete what a killed run was writing."""
+        for step in self._numbered(".", ".partial") if self.enabled else ():
+            discard(partial_name(self.path(step)))
+
+
+def check_writable(name: str | Path, key: str) -> None:
+    """Refuse now an output that would fail only at the end of the run."""
+    path = Path(name).absolute()
+    if "\0" in str(name) or any(len(part.encode(errors="replace")) > 230 for part in path.parts):
+        raise InputError(f"{key} is not a usable file name.", key)
+    folder = next(parent for parent in path.parents if os.path.lexists(parent))
+    if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+        raise InputError(f"{key} needs to write in {folder}, which is not a writable folder.", key)
