@@ -1,0 +1,75 @@
+"""The castro command."""
+
+import argparse
+import os
+import sys
+import textwrap
+from collections.abc import Sequence
+
+from .commands import run_command
+from .mesh import launch
+from .parameters import listing
+from .parameters.declaration import declarations
+from .problem import Problem
+from .run import summary
+from .run.setup import shipped_examples
+from .run.user_code import load_problem, shipped_problems
+from .simulation import Simulation
+from .version import VERSION
+
+COMMON_KEYS = """
+    castro.problem max_step stop_time amr.n_cell amr.max_level castro.cfl castro.ppm_type
+    amr.plot_int amr.derive_plot_vars amr.check_int amr.restart
+""".split()  # noqa: SIM905
+
+
+def problem_sections() -> list[listing.Section]:
+    kinds = {name: load_problem(name, Problem, None)[0] for name in shipped_problems()}
+    return [
+        (f"Problem {name}", (kind.__doc__ or "").splitlines()[0], declarations(kind, "problem."))
+        for name, kind in kinds.items()
+    ]
+
+
+def _parser() -> argparse.ArgumentParser:
+    declared = {item.key: item for _, _, items in listing.run_sections() for item in items}
+    common = listing.as_plain_text(
+        [("Common parameters", "--parameters lists them all.", [declared[key] for key in COMMON_KEYS])]
+    )
+    parser = argparse.ArgumentParser(
+        prog="castro",
+        description="Run a simulation. In parallel: OMP_NUM_THREADS=8 mpirun -n 4 castro inputs",
+        epilog=common + "\n\n" + textwrap.fill(f"Shipped examples: {', '.join(shipped_examples())}.", 100),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("inputs", nargs="?", metavar="INPUTS", help="an inputs file, or the name of a shipped example")
+    parser.add_argument("overrides", nargs="*", metavar="key=value", help="these take the place of the file's values")
+    parser.add_argument("--check", action="store_true", help="check the inputs and describe the run, without running")
+    parser.add_argument("--parameters", action="store_true", help="list every parameter")
+    parser.add_argument("--version", action="version", version=f"castro {VERSION}")
+    return parser
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    words = words[: words.index("--")] if "--" in words else words
+    parser = _parser()
+    # Only words that start with two dashes are options, since a value such as -1e5 starts with one.
+    flags = [word for word in words if word.startswith("--") or word == "-h"]
+    options, words = parser.parse_args(flags), [word for word in words if word not in flags]
+    if options.parameters:
+        print(listing.as_plain_text([*listing.run_sections(), *problem_sections()]))
+        return
+    if not words:
+        parser.error("name an inputs file or a shipped example, as in: castro sod")
+    has_file = "=" not in words[0] or os.path.isfile(words[0])  # noqa: PTH113
+    simulation = Simulation(words[0] if has_file else {}, words[has_file:], verbose=True)
+    if not options.check:
+        simulation.run()
+    elif (text := summary.plan(simulation._run)) and launch.launched_rank() == 0:
+        print(text)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return run_command("castro", lambda: _run(arguments))

@@ -1,0 +1,58 @@
+"""The parts of a run, joined and checked, with no state in them yet."""
+
+import math
+from collections.abc import Callable
+
+from .._kernels.select import chosen_instruction_set
+from ..amr.contents import GHOSTS
+from ..amr.hierarchy import Hierarchy
+from ..amr.rules import GridRules
+from ..errors import InputError
+from ..hydro.time_step import TimeStepper
+from ..io.job_info import job_info_text
+from ..io.outline import Outline
+from ..mesh.communicator import Communicator
+from ..mesh.memory import memory_for_rank
+from .physics import Physics
+from .setup import Setup
+
+
+class Assembly:
+    def __init__(self, setup: Setup, comm: Communicator, report: Callable[[str], None]) -> None:
+        self.setup, self.settings, self.comm = setup, setup.settings, comm
+        self.rules = GridRules(self.settings.mesh, setup.geometry, comm.size)
+        self.physics = Physics(setup, comm, report)
+        self.hierarchy = Hierarchy(self.rules, self.physics, comm)
+        self.time_stepper = TimeStepper(self.settings.time_step, self.settings.stopping.stop_time)
+        needed, available = self.base_level_bytes() / comm.size, memory_for_rank(comm.ranks_on_node)
+        if needed > available:
+            raise InputError(
+                f"amr.n_cell = {' '.join(map(str, setup.geometry.n_cell))} needs {needed / 2**30:.3g} GiB on each "
+                "rank, "
+                f"but a rank has {available / 2**30:.3g} GiB. Use fewer cells, "
+                "a larger amr.max_grid_size or more nodes.",
+                "amr.n_cell",
+            )
+
+    def base_level_bytes(self) -> int:
+        """The memory of level 0 over all ranks, ghost cells included."""
+        longest = self.rules.longest_side(0)
+        cells = math.prod(n + 2 * GHOSTS * -(-n // longest) for n in self.setup.geometry.n_cell)
+        return 8 * cells * self.physics.stored_components()
+
+    def machine(self) -> str:
+        ranks, threads = self.comm.size, self.comm.threads
+        return (
+            f"{ranks} rank{'s' * (ranks > 1)}, {threads} thread{'s' * (threads > 1)} each, "
+            f"{chosen_instruction_set(self.settings.run.instruction_set)} kernels"
+        )
+
+    def outline(self, fields: list[str]) -> Outline:
+        hierarchy, count = self.hierarchy, len(self.hierarchy.levels)
+        ratios = tuple(self.rules.ratio(level) for level in range(count - 1))
+        return Outline(tuple(fields), hierarchy.time, self.setup.geometry, ratios, tuple(hierarchy.steps[:count]))
+
+    def job_info(self) -> str:
+        return job_info_text(
+            self.physics.boundaries.codes, self.setup.gas.layout.species, self.setup.inputs, self.machine()
+        )

@@ -1,0 +1,161 @@
+"""When a run writes its plotfiles, checkpoints and logs."""
+
+from pathlib import Path
+from time import monotonic
+
+from ..errors import InputError
+from ..hydro.totals import integrate
+from ..io import directory
+from ..io.console import Console
+from ..io.fab import box_text
+from ..io.series import Series, check_writable
+from ..io.totals_log import TotalsLog
+from .assembly import Assembly
+from .physics import TALLY_UNITS
+from .plotting import plot_fields, write_plotfile
+from .restart import write_checkpoint
+
+SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
+
+
+class Output:
+    """Constructing this checks the settings and writes nothing. The methods are collective."""
+
+    def __init__(self, run: Assembly, console: Console) -> None:
+        self._run, self._console, self._settings = run, console, run.settings.output
+        settings, self._sum_interval = self._settings, run.settings.run.sum_interval
+        self.plots = Series(settings.plot_file, settings.plot_files_output, settings.plot_int, settings.plot_per)
+        self.checkpoints = Series(
+            settings.check_file, settings.checkpoint_files_output, settings.check_int, settings.check_per
+        )
+        self.notices: list[str] = []
+        self._fields = plot_fields(settings, run.physics.catalog, self.notices.append)
+        for key, name, wanted in (
+            ("amr.plot_file", self.plots.path(0), self.plots.enabled),
+            ("amr.check_file", self.checkpoints.path(0), self.checkpoints.enabled),
+            ("amr.data_log", settings.data_log, self._sum_interval > 0),
+            ("amr.grid_log", settings.grid_log or "", settings.grid_log is not None),
+        ):
+            if wanted:
+                check_writable(name, key)
+                if key.endswith("_log") and Path(name).is_dir():
+                    raise InputError(f"{key} = {name} is a folder.", key)
+        if (
+            self.plots.enabled
+            and self.checkpoints.enabled
+            and self.plots.path(0).resolve() == self.checkpoints.path(0).resolve()
+        ):
+            raise InputError("amr.plot_file and amr.check_file must differ.", "amr.check_file")
+        self.last_checkpoint: Path | None = None
+        self._plotted = self._saved = -1
+        self._checkpoint_seconds: float | None = None
+        self._log: TotalsLog | None = None
+        self._logged_grids: list[object] = []
+
+    @property
+    def _step(self) -> int:
+        return self._run.hierarchy.steps[0]
+
+    def begin(self, restarted_from: Path | None) -> None:
+        """Open the logs, and write the initial state unless it came from a checkpoint."""
+        run = self._run
+        with run.comm.together():
+            if run.comm.is_root:
+                self.plots.discard_unfinished()
+                self.checkpoints.discard_unfinished()
+            if self._sum_interval > 0 and run.comm.is_root:
+                units = {"time": "s", "dt": "s"} | {item.name: item.unit for item in run.physics.integrals}
+                units |= {name: TALLY_UNITS[name] for name in run.physics.tallies}
+                restart_step = self._step if restarted_from else None
+                self._log = TotalsLog(Path(self._settings.data_log), units, restart_step, self._console.warn)
+        if restarted_from:
+            self._saved = self._step
+            self._plotted = self._step if run.comm.broadcast(self.plots.path(self._step).exists()) else -1
+        else:
+            self.after_step(run.hierarchy.time, 0.0)
+
+    def after_step(self, old_time: float, dt: float) -> None:
+        """The checkpoint comes last, so that a run which restarts from it has missed nothing."""
+        with self._run.comm.timers("output"):
+            time = self._run.hierarchy.time
+            self._report_grids()
+            if self._sum_interval > 0 and self._step % self._sum_interval == 0:
+                self._report_totals(dt)
+            if self.plots.is_due(self._step, old_time, time):
+                self.write_plotfile()
+            if self.checkpoints.is_due(self._step, old_time, time):
+                self.write_checkpoint()
+
+    def finish(self, *, plot: bool) -> None:
+        with self._run.comm.timers("output"):
+            try:
+                if plot and self.plots.enabled and self._plotted != self._step:
+                    self.write_plotfile()
+            finally:
+                if self.checkpoints.enabled and self._saved != self._step:
+                    self.write_checkpoint()
+
+    def totals(self) -> dict[str, float]:
+        physics = self._run.physics
+        return integrate(physics.integrals, self._run.hierarchy.levels, physics.catalog) | physics.tallies
+
+    def _report_totals(self, dt: float) -> None:
+        totals, time = self.totals(), self._run.hierarchy.time
+        self._console.log(f"TIME = {time:.10g} MASS = {totals['mass']:.15g} RHO*E = {totals['gas_energy']:.15g}")
+        with self._run.comm.together():
+            if self._log:
+                self._log.append(self._step, [time, dt, *totals.values()])
+
+    def _report_grids(self) -> None:
+        run, grids = self._run, [level.grids for level in self._run.hierarchy.levels]
+        if grids == self._logged_grids:
+            return
+        self._logged_grids = list(grids)
+        summaries = [f"level {n}: {len(level)} boxes, {level.cell_count} cells" for n, level in enumerate(grids)]
+        if run.settings.mesh.v:
+            self._console.log("; ".join(summaries))
+        if self._settings.grid_log is None:
+            return
+        path = Path(self._settings.grid_log)
+        with run.comm.together(), directory.writing(path):
+            if run.comm.is_root:
+                lines = [f"step {self._step}, t = {run.hierarchy.time:.10g}"]
+                for summary, level in zip(summaries, grids):
+                    lines += [
+                        summary,
+                        *(f"  {box_text(b, level.geometry.dims)} rank {r}" for b, r in zip(level.boxes, level.owners)),
+                    ]
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with path.open("a") as file:
+                    file.writelines(f"# {line}\n" for line in lines)  # as comments, in case it is the totals' file too
+
+    def write_plotfile(self, path: Path | None = None) -> Path:
+        target = path or self.plots.path(self._step)
+        write_plotfile(self._run, target, self._fields or self._run.physics.catalog.state_names, self._console.warn)
+        self._plotted = self._plotted if path else self._step
+        self._console.say(f"wrote {target}")
+        return target
+
+    def write_checkpoint(self, path: Path | None = None) -> Path:
+        target, started = path or self.checkpoints.path(self._step), monotonic()
+        write_checkpoint(self._run, target, self._console.warn)
+        self.last_checkpoint, self._checkpoint_seconds = target, monotonic() - started
+        self._console.say(f"wrote {target}")
+        if path is None:
+            self._saved = self._step
+            self._prune()
+        return target
+
+    def _prune(self) -> None:
+        """Later checkpoints belong to another run, or to this one before it went back; they stay."""
+        with self._run.comm.together(), directory.writing(self.checkpoints.path(self._step).parent):
+            if self._settings.check_keep and self._run.comm.is_root:
+                ours = [path for step, path in self.checkpoints.existing().items() if step <= self._step]
+                for path in ours[: -self._settings.check_keep]:
+                    directory.remove(path)
+
+    def checkpoint_seconds(self) -> float:
+        """How long the next checkpoint may take."""
+        if self._checkpoint_seconds is not None:
+            return self._checkpoint_seconds
+        return sum(level.new.data.nbytes for level in self._run.hierarchy.levels) / SLOW_DISK_BYTES_A_SECOND

@@ -1,0 +1,167 @@
+"""The equations, as the hierarchy sees them: one level's step, its retries, and its tags."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..amr.contents import GHOSTS, Contents
+from ..amr.level import Level
+from ..amr.tagging import Criteria
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from ..gravity.constant import ConstantGravity
+from ..hydro.advection import Advection
+from ..hydro.boundaries import Boundaries
+from ..hydro.derived import derived_fields, length
+from ..hydro.external import ExternalSources
+from ..hydro.layout import MOMENTUM, PASSIVE
+from ..hydro.scheme import kernel_scheme
+from ..hydro.settling import Settler, StepFailure
+from ..hydro.sources import Acceleration, Sources
+from ..hydro.state import Catalog
+from ..hydro.totals import hydro_integrals
+from ..mesh.batch import Batch
+from ..mesh.communicator import Communicator
+from ..mesh.multifab import MultiFab
+from .hooks import Hooks, level_states
+from .setup import Setup
+
+RETRIES = 4  # each halves the step
+TALLY_UNITS = {"floor_mass": "g"}
+
+
+class Physics:
+    def __init__(self, setup: Setup, comm: Communicator, report: Callable[[str], None]) -> None:
+        settings, geometry, gas = setup.settings, setup.geometry, setup.gas
+        self._settings, self._report = settings, report
+        self.catalog = Catalog(gas, settings.center.center, derived_fields(gas, geometry.dims))
+        self.integrals = hydro_integrals(gas)
+        self.hooks = hooks = Hooks(setup.problem, setup.problem_file, self.catalog)
+        override = hooks.boundary_state if hooks.defines("boundary_state") else None
+        self.boundaries = Boundaries(settings.boundaries, geometry, override)
+        layout = gas.layout
+        self.contents = Contents(
+            len(layout.names), layout.conserved, MOMENTUM, PASSIVE, layout.first_species, self.boundaries.plan
+        )
+
+        scheme, instruction_set = kernel_scheme(settings.hydro, gas), settings.run.instruction_set
+        self._settler = Settler(gas, scheme, instruction_set)
+        self._hydro = Advection(settings.hydro, scheme, self.boundaries, self._settler, instruction_set, comm.threads)
+        self.gravity = self._make_gravity(geometry.dims)
+        self._sources = Sources(settings.sources, self.gravity, self._make_external_sources(), self._settler)
+        self.catalog.derived |= hooks.derived_fields()
+        self._criteria = Criteria(
+            settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, geometry.dims
+        )
+
+        self.initial_data: Callable[[Level], None] = hooks.initialize
+        self.tallies = {"floor_mass": 0.0}  # sums over the whole run, for the totals
+        self.retries = 0
+        self.sweeps = [0] * (settings.mesh.max_level + 1)  # the split scheme reverses its order on odd counts
+
+    def _make_gravity(self, dims: int) -> Acceleration | None:
+        if self._settings.gravity.gravity_type is None or self._settings.sources.do_grav is False:
+            return None
+        names = [f"grav_{axis}" for axis in "xyz"]
+        self.catalog.stored |= {"phiGrav": ("potential", 0)} | {name: ("gravity", n) for n, name in enumerate(names)}
+        self.catalog.derived["maggrav"] = lambda state: length([state[name] for name in names])
+        return ConstantGravity(self._settings.gravity.const_grav, dims, self.boundaries.extend)
+
+    def _make_external_sources(self) -> ExternalSources | None:
+        wanted, defined = self._settings.sources.add_ext_src, self.hooks.defines("source")
+        if wanted and not defined:
+            raise InputError("castro.add_ext_src = 1, but the problem has no source method.", "castro.add_ext_src")
+        if wanted is False or not defined:
+            return None
+        return ExternalSources(self.hooks.rates, self.catalog.gas, self.boundaries, self._settings.hydro.split)
+
+    def stored_components(self) -> int:
+        """How many numbers a level keeps for each cell."""
+        contents, settings = self.contents, self._settings
+        states = 2 + settings.hydro.split + self.hooks.defines("modify_state")
+        gravity = 2 * len(self.gravity.axes) + 2 if self.gravity else 0
+        return states * contents.components + gravity + (2 * contents.conserved + 1) * self.hooks.defines("source")
+
+    def initialize(self, level: Level) -> None:
+        self.initial_data(level)
+        self._settler.settle(level, level.new, level.new, rescue=False)
+        self.prepare(level)
+
+    def prepare(self, level: Level) -> None:
+        """Give a new level the fields that are kept beside its state."""
+        if self.gravity:
+            self.gravity.after_step(level, level.time)
+
+    def settle(self, level: Level, *, stepped: bool) -> None:
+        try:
+            self.tallies["floor_mass"] += self._settler.settle(
+                level, level.new, level.old if stepped else level.new, rescue=True
+            )
+        except StepFailure as failure:
+            raise StepFailure(f"level {level.index}, {failure}, after an exchange between levels") from None
+        self.prepare(level)
+
+    def tag(self, level: Level) -> Iterator[tuple[Batch, Bools]]:
+        for batch, state in level_states(self.catalog, level, GHOSTS):
+            own = self.hooks.tag(batch, state, level.time) if self.hooks.defines("tag") else None
+            yield batch, self._criteria.tags(level.index, level.time, batch, state, own)
+
+    def max_time_step(self, level: Level) -> float:
+        """Any limit besides the Courant condition."""
+        return self.hooks.max_time_step(level) if self.hooks.defines("max_time_step") else math.inf
+
+    def advance(self, level: Level, dt: float, end_time: float) -> None:
+        """Advance a level, in smaller and smaller substeps until they succeed."""
+        start, courant = level.with_ghosts(), level.signal_rate * dt * self._settings.hydro.do_hydro
+        level.old, level.new, level.ghosts_are_current = start, level.old, False
+        for retry in range(RETRIES + 1):
+            try:
+                if courant / 2**retry > 1 + 1e-6:
+                    raise StepFailure(f"dt = {dt:.4g} has a Courant number of {courant:.3g}")
+                # As a last resort, a density floor that the user has set also catches negative densities.
+                rescue = retry == RETRIES and self._settings.hydro.small_dens > 0
+                fluxes, floor_mass = self._advance_in_substeps(level, 2**retry, dt, end_time, rescue)
+                break
+            except StepFailure as failure:
+                if retry == RETRIES:
+                    level.old, level.new = level.new, start
+                    level.signal_rate = courant / dt
+                    raise StepFailure(f"level {level.index}, {failure} after {RETRIES} retries") from None
+                self.retries += 1
+                if self._settings.run.v:
+                    self._report(f"level {level.index}, {failure}; retrying in {2 ** (retry + 1)} substeps")
+        level.register_fluxes(fluxes)
+        level.old_time, level.time = level.time, end_time
+        self.tallies["floor_mass"] += floor_mass
+
+    def _advance_in_substeps(
+        self, level: Level, count: int, dt: float, end_time: float, rescue: bool
+    ) -> tuple[Floats, float]:
+        """Returns the fluxes and the floors' mass. The old state is left as it was, even after a failure."""
+        start, fluxes, floor_mass = level.old, np.zeros_like(level.probes.recorded), 0.0
+        times = [level.time + n * dt / count for n in range(count)] + [end_time]
+        try:
+            for n in range(count):
+                if n:
+                    spare = MultiFab(level.layout, len(start.data)) if n == 1 else level.old
+                    level.old, level.new = level.new, spare
+                    level.fill_ghosts(level.old, times[n])
+                reverse = (self.sweeps[level.index] + n) % 2 == 1
+                floor_mass += self._step(level, times[n], times[n + 1], dt / count, reverse, rescue)
+                fluxes += level.probes.recorded
+        finally:
+            level.old = start
+        self.sweeps[level.index] += count
+        return fluxes, floor_mass
+
+    def _step(self, level: Level, start: float, end: float, dt: float, reverse: bool, rescue: bool) -> float:
+        """Advance one level as if it were the only one (Almgren et al. 2010, section 5.1)."""
+        old_sources = self._sources.evaluate(level, start, dt)
+        floor_mass = self._hydro.advect(level, old_sources, dt, reverse=reverse, rescue=rescue)
+        floor_mass += self._sources.time_center(level, old_sources, end, dt, rescue=rescue)
+        floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
+        if self.hooks.defines("modify_state"):
+            self.hooks.modify_state(level, end, dt)
+            floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
+        return floor_mass

@@ -1,0 +1,166 @@
+"""Saving all of a run to a checkpoint, and taking it up again with the same bits."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..amr.level import Level
+from ..arrays import Floats, Ints
+from ..errors import CastroError, InputError
+from ..io.dataset import Dataset, write_dataset
+from ..io.headers import DamagedFile
+from ..io.level_writer import Storage
+from ..io.series import Series
+from ..io.transfer import pieces_of, read_into
+from ..mesh.batch import Batch
+from ..parameters.declaration import as_text
+from .assembly import Assembly
+
+# A change to one of these changes the temperature or the sound speed that a checkpoint holds.
+THERMODYNAMIC_KEYS = ("eos.", "castro.small_", "castro.dual_energy_")
+
+
+def _rows(run: Assembly, level: Level) -> dict[str, Floats]:
+    """Every array of a level that the next step depends on."""
+    return dict(zip(run.setup.gas.layout.names, level.new.data))
+
+
+def _thermodynamics(run: Assembly) -> dict[str, str]:
+    values = run.setup.inputs.values
+    return {key: as_text(value) for key, (_, value) in values.items() if key.startswith(THERMODYNAMIC_KEYS)}
+
+
+def _gather(rows: list[Floats], batch: Batch) -> Floats:
+    values = np.empty((len(rows), batch.count))
+    for number, row in enumerate(rows):
+        batch.gather(row[None], out=values[number : number + 1])
+    return values
+
+
+def write_checkpoint(run: Assembly, path: Path, report: Callable[[str], None]) -> None:
+    levels = run.hierarchy.levels
+    write_dataset(
+        path,
+        run.outline(list(_rows(run, levels[0]))),
+        [
+            (level.grids, pieces_of(level.layout, partial(_gather, list(_rows(run, level).values()))))
+            for level in levels
+        ],
+        run={
+            "previous_dt": run.time_stepper.previous,
+            "level_steps": run.hierarchy.steps,
+            "steps_since_regrid": run.hierarchy.steps_since_regrid,
+            "sweeps": run.physics.sweeps,
+            "signal_rates": [level.signal_rate for level in levels],
+            "tallies": run.physics.tallies,
+            "thermodynamics": _thermodynamics(run),
+        },
+        job_info=run.job_info(),
+        storage=Storage(files=run.settings.output.checkpoint_nfiles),
+        comm=run.comm,
+        report=report,
+    )
+
+
+def open_checkpoint(run: Assembly, path: str | Path) -> Dataset:
+    """Collective. One rank reads the headers for all."""
+    dataset = None
+    with run.comm.together():
+        dataset = Dataset.open(path) if run.comm.is_root else None
+    dataset = run.comm.broadcast(dataset)
+    assert dataset
+    if dataset.run is None:
+        raise InputError(
+            f"{path} is a plotfile, not a checkpoint. Start from it with amr.init_from_plotfile.", "amr.restart"
+        )
+    return dataset
+
+
+def check_compatible(run: Assembly, dataset: Dataset) -> None:
+    ours, theirs, layout = run.setup.geometry, dataset.outline.geometry, run.setup.gas.layout
+    ratios = dataset.outline.ratios[: run.rules.max_level]
+    for key, wanted, stored in (
+        ("amr.n_cell", ours.n_cell, theirs.n_cell),
+        ("geometry.coord_sys", ours.coord_sys, theirs.coord_sys),
+        ("geometry.prob_lo", ours.lo, theirs.lo),
+        ("geometry.prob_hi", ours.hi, theirs.hi),
+        ("geometry.is_periodic", ours.periodic, theirs.periodic),
+        ("amr.ref_ratio", tuple(map(run.rules.ratio, range(len(ratios)))), ratios),
+    ):
+        if wanted != stored:
+            raise InputError(
+                f"{key} = {as_text(wanted)}, but {dataset.path} has {as_text(stored)}, "
+                "and a restart cannot change that. "
+                "See castro-tools enlarge and amr.init_from_plotfile.",
+                key,
+            )
+    stored_state = (
+        dataset.outline.fields[: dataset.outline.fields.index("Temp")] if "Temp" in dataset.outline.fields else ()
+    )
+    different = sorted({*layout.names[: layout.conserved]} ^ {*stored_state})
+    if different:
+        key = "castro.n_advected" if different[0].startswith("adv_") else "network.species"
+        key = "network.auxiliaries" if different[0].removeprefix("rho_") in layout.auxiliaries else key
+        raise InputError(
+            f"{key} does not match {dataset.path}: only one of them has {', '.join(different)}. "
+            "A restart cannot change what the gas is made of.",
+            key,
+        )
+
+
+def read_level(run: Assembly, level: Level, dataset: Dataset, stored_index: int, offset: Ints | int = 0) -> None:
+    fields = dataset.outline.fields
+    rows = {fields.index(name): row for name, row in _rows(run, level).items() if name in fields}
+    read_into(dataset.levels[stored_index], level.layout, rows, offset)
+
+
+def restore_counters(run: Assembly, saved: dict[str, Any], first_level: int = 0) -> None:
+    """The stored level 0 becomes `first_level`."""
+    counters = {
+        "level_steps": run.hierarchy.steps,
+        "steps_since_regrid": run.hierarchy.steps_since_regrid,
+        "sweeps": run.physics.sweeps,
+    }
+    for name, counts in counters.items():
+        for index, count in zip(range(first_level, len(counts)), saved[name]):
+            counts[index] = int(count)
+    run.time_stepper.previous = saved["previous_dt"]
+    run.physics.tallies |= saved["tallies"]
+
+
+def restore(run: Assembly, dataset: Dataset) -> None:
+    """Levels beyond amr.max_level are dropped; the levels below them already hold their averages."""
+    check_compatible(run, dataset)
+    hierarchy, saved = run.hierarchy, dataset.run
+    assert saved
+    same_gas = saved["thermodynamics"] == _thermodynamics(run) and dataset.levels[0].real.itemsize == 8
+    hierarchy.levels = []
+    for index, stored in enumerate(dataset.levels[: run.rules.max_level + 1]):
+        level = hierarchy.append_level(stored.boxes if index else stored.geometry.domain, dataset.outline.time)
+        read_level(run, level, dataset, index)
+        level.signal_rate = saved["signal_rates"][index]
+        if not (same_gas and math.isfinite(level.signal_rate)):
+            run.physics.settle(level, stepped=False)
+        run.physics.prepare(level)
+    restore_counters(run, saved)
+
+
+def resume(run: Assembly, name: str, checkpoints: Series, warn: Callable[[str], None]) -> Path | None:
+    """Restore the named checkpoint, or for "auto" the newest that is whole. Returns None if there is none."""
+    if name != "auto":
+        restore(run, open_checkpoint(run, name))
+        return Path(name)
+    candidates = run.comm.broadcast(list(checkpoints.existing().values()) if run.comm.is_root else [])
+    for path in reversed(candidates):
+        try:
+            restore(run, open_checkpoint(run, path))
+            return path
+        except DamagedFile as damage:
+            warn(f"{damage} Looking for an earlier checkpoint.")
+    if candidates:
+        raise CastroError("amr.restart = auto found only damaged checkpoints. To start afresh, move them away.")
+    return None

@@ -1,0 +1,37 @@
+"""What a run says of itself: before it starts, and when it ends."""
+
+from ..mesh.communicator import Communicator
+from ..parameters.declaration import as_text
+from .assembly import Assembly
+
+
+def plan(run: Assembly) -> str:
+    """The initial grids, their memory, and every setting that differs from its default."""
+    geometry, lines = run.setup.geometry, []
+    lines.append(f"{geometry.dims}D {geometry.coordinates}, {run.machine()}")
+    total = 0
+    for level in run.hierarchy.levels:
+        share = level.grids.cell_count / level.geometry.domain[0, 1].astype(float).prod()
+        lines.append(
+            f"level {level.index}: {' x '.join(map(str, level.geometry.n_cell))}, {len(level.grids)} boxes, "
+            f"{level.grids.cell_count} cells ({share:.1%} of the domain)"
+        )
+        total += 8 * sum(run.comm.gather_all(level.layout.length)) * run.physics.stored_components()
+    lines += [f"memory for these grids: {total / 2**20:.1f} MiB over all ranks", "settings that are not defaults:"]
+    inputs = run.setup.inputs
+    for key, (declaration, value) in inputs.values.items():
+        if value != declaration.default:
+            lines.append(f"  {f'{key} = {as_text(value)}':<50} # {inputs.origin(key)}")
+    return "\n".join(lines)
+
+
+def timings(comm: Communicator) -> str:
+    """Collective. Where the time went, and how unevenly the ranks were loaded."""
+    ranks = comm.gather_all(dict(comm.timers.seconds))
+    means = {name: sum(rank.get(name, 0) for rank in ranks) / len(ranks) for rank in ranks for name in rank}
+    lines = [f"{'seconds':<16}{'mean':>10}{'slowest':>10}{'share':>8}"]
+    for name in sorted(means, key=means.__getitem__, reverse=True):
+        slowest = max(rank.get(name, 0) for rank in ranks)
+        lines.append(f"{name:<16}{means[name]:10.3f}{slowest:10.3f}{means[name] / sum(means.values()):8.1%}")
+    busy = [sum(rank.values()) - rank.get("waiting", 0) for rank in ranks]
+    return "\n".join([*lines, f"load imbalance (busiest rank over the mean): {max(busy) * len(busy) / sum(busy):.3f}"])

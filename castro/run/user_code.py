@@ -1,0 +1,95 @@
+"""Loading and calling the Python that users write, with their mistakes reported by file and line."""
+
+import importlib
+import importlib.util
+import inspect
+import pkgutil
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..errors import CastroError, InputError, abridged, suggestion
+
+T = TypeVar("T")
+
+
+class _UncachedLoader(SourceFileLoader):
+    """Leaves no __pycache__ behind, whose timestamps are too coarse to notice a quick edit."""
+
+    def path_stats(self, path: str) -> dict[str, Any]:
+        raise OSError
+
+
+def shipped_problems() -> list[str]:
+    return sorted(module.name for module in pkgutil.iter_modules(importlib.import_module("castro.problems").__path__))
+
+
+def find_file(name: str, beside: Path | None) -> Path | None:
+    """A file in the working folder, or else beside the inputs file."""
+    try:
+        return next((path for path in (Path(name), (beside or Path()) / name) if path.is_file()), None)
+    except (OSError, ValueError):
+        return None
+
+
+@contextmanager
+def reporting(source: str, activity: str) -> Iterator[None]:
+    """Turn whatever the code in the file `source` raises into one line that names the place."""
+    try:
+        with np.errstate(all="ignore"):  # results are checked instead, since np.where computes both branches
+            yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, MemoryError) or (isinstance(error, InputError) and error.key):
+            raise
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source]
+        line = error.lineno if isinstance(error, SyntaxError) else lines[-1] if lines else None
+        what = str(error) if isinstance(error, CastroError) else f"{type(error).__name__}: {error}"
+        raise CastroError(f"{source}{f':{line}' if line else ''}: {activity}: {what.rstrip('.')}.") from error
+
+
+def class_in(namespace: dict[str, Any], base: type[T], source: str) -> type[T]:
+    """The one subclass of `base` that a module defines and does not itself extend."""
+    defined = [
+        item
+        for item in dict.fromkeys(filter(inspect.isclass, namespace.values()))
+        if issubclass(item, base) and item.__module__ == namespace["__name__"]
+    ]
+    leaves = [item for item in defined if not any(other is not item and issubclass(other, item) for other in defined)]
+    if len(leaves) != 1:
+        found = ", ".join(item.__name__ for item in leaves) or "none"
+        raise CastroError(f"{source} must define one subclass of castro.{base.__name__}, but defines {found}.")
+    return leaves[0]
+
+
+def load_class(name: str, base: type[T], key: str, beside: Path | None) -> tuple[type[T], str]:
+    """The class in a user's .py file, and the file's path."""
+    path = find_file(name, beside)
+    if path is None:
+        raise InputError(f"{key} = {abridged(name, 200)} is not in the working folder or beside the inputs file.", key)
+    module_name = f"castro_user_{abs(hash(path.absolute())):x}"
+    spec = importlib.util.spec_from_loader(module_name, _UncachedLoader(module_name, str(path)))
+    assert spec and spec.loader
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)  # dataclasses look their module up
+    with reporting(str(path), "while loading"):
+        spec.loader.exec_module(module)
+    return class_in(vars(module), base, str(path)), str(path)
+
+
+def load_problem(name: str, base: type[T], beside: Path | None) -> tuple[type[T], str]:
+    if name.endswith(".py"):
+        return load_class(name, base, "castro.problem", beside)
+    shipped = shipped_problems()
+    if name not in shipped:
+        raise InputError(
+            f"castro.problem = {abridged(name)} is neither a .py file nor one of {', '.join(shipped)}."
+            + suggestion(name, shipped),
+            "castro.problem",
+        )
+    module = importlib.import_module(f"castro.problems.{name}")
+    return class_in(vars(module), base, name), str(module.__file__)

@@ -1,0 +1,169 @@
+"""A simulation: its parts, joined, and its main loop."""
+
+import os
+from pathlib import Path
+from time import monotonic
+
+from .errors import CastroError, InputError
+from .hydro.settling import StepFailure
+from .io.console import Console
+from .io.snapshot import Snapshot, load
+from .mesh.communicator import Communicator
+from .problem import Problem
+from .run import summary
+from .run.assembly import Assembly
+from .run.output import Output
+from .run.plotting import take_snapshot
+from .run.remap import Remap
+from .run.restart import resume
+from .run.setup import InputsSource, Overrides, Setup
+from .run.stopping import StopWatch
+from .version import VERSION
+
+
+class Simulation:
+    """A run. Under mpirun, every rank must make the same calls.
+
+    `inputs` is an inputs file, the name of a shipped example, or a dict of keys and values. `overrides`
+    is such a dict, or a list of "key=value" strings. `problem` takes the place of castro.problem.
+    Creating a simulation checks everything and sets up the initial state, but writes nothing.
+    """
+
+    def __init__(
+        self,
+        inputs: InputsSource,
+        overrides: Overrides = (),
+        *,
+        problem: Problem | type[Problem] | None = None,
+        verbose: bool = False,
+    ) -> None:
+        started, comm = monotonic(), Communicator.world()
+        self._comm, self._console = comm, Console(comm.is_root, verbose)
+        with comm.together():
+            setup = Setup.read(inputs, overrides, problem)
+            with setup.inputs.locating_errors():
+                self._run = Assembly(setup, comm, self._console.say)
+                self._output = Output(self._run, self._console)
+                self._stop_watch = StopWatch(setup.settings.restart.max_walltime, comm, started)
+        self._stopping, self._hierarchy = setup.settings.stopping, self._run.hierarchy
+        with setup.inputs.locating_errors():
+            self._restarted_from = self._output.last_checkpoint = self._set_initial_state()
+        self._begun = False
+        for notice in setup.notices + self._output.notices:
+            self._console.warn(notice)
+
+    def _set_initial_state(self) -> Path | None:
+        run, files = self._run, self._run.settings.restart
+        try:
+            if files.restart and (path := resume(run, files.restart, self._output.checkpoints, self._console.warn)):
+                return path
+        except InputError:
+            raise
+        except CastroError as error:
+            raise InputError(f"amr.restart = {files.restart}: {error}", "amr.restart") from error
+        if files.init_from_plotfile:
+            with self._comm.together():
+                source = load(files.init_from_plotfile)
+                run.physics.initial_data = Remap(source, run.setup.geometry, run.setup.gas, run.physics.initial_data)
+        try:
+            self._hierarchy.initialize()
+        except CastroError as error:
+            changed = run.setup.inputs.described("problem.")
+            if isinstance(error, InputError) or not changed:
+                raise
+            raise InputError(f"{error} The inputs set {', '.join(changed)}.") from error.__cause__
+        run.physics.tallies = dict.fromkeys(
+            run.physics.tallies, 0.0
+        )  # floors that shaped the initial data are part of it
+        return None
+
+    @property
+    def time(self) -> float:
+        return self._hierarchy.time
+
+    @property
+    def steps(self) -> int:
+        """How many coarse steps have been taken, restarts included."""
+        return self._hierarchy.steps[0]
+
+    @property
+    def finished(self) -> bool:
+        return self._fraction_done() >= 1
+
+    def _fraction_done(self) -> float:
+        limits = ((self.steps, self._stopping.max_step), (self.time, self._stopping.stop_time))
+        return max(1.0 if now >= limit else min(now / limit, 1 - 1e-9) for now, limit in limits if limit >= 0)
+
+    def _begin(self) -> None:
+        if not self._begun:
+            self._begun = True
+            self._console.say(f"castro {VERSION}: {self._run.machine()}")
+            if self._restarted_from:
+                self._console.say(f"restarting from {self._restarted_from}: step {self.steps}, t = {self.time:.10g}")
+            self._output.begin(self._restarted_from)
+
+    def step(self) -> float:
+        """Take one coarse step, and write whatever output is due. Returns the step's length."""
+        if 0 <= self._stopping.stop_time <= self.time:
+            raise CastroError(f"the run has reached stop_time = {self._stopping.stop_time:g}.")
+        self._begin()
+        hierarchy, old_time, number = self._hierarchy, self.time, self.steps + 1
+        try:
+            hierarchy.regrid_if_due(0)
+            limit = hierarchy.coarse_step_limit(self._run.physics.max_time_step)
+            dt, end_time = self._run.time_stepper.choose(old_time, hierarchy.signal_rate(), limit)
+            hierarchy.advance(dt, end_time)
+        except StepFailure as failure:
+            saved = self._output.last_checkpoint
+            raise CastroError(
+                f"step {number}, {failure}.\n{f'The last checkpoint is {saved}. ' if saved else ''}"
+                "Try a smaller castro.cfl or castro.fixed_dt, or set castro.small_dens."
+            ) from None
+        self._console.step(number, self.time, dt, self._fraction_done())
+        self._output.after_step(old_time, dt)
+        return dt
+
+    def run(self) -> None:
+        """Step to max_step or stop_time and write the final output, or stop early with a checkpoint if asked to."""
+        with self._stop_watch.catching_signals():
+            self._begin()
+            self._comm.timers.reset()
+            started, zones, interruption = monotonic(), self._hierarchy.zones_advanced, ""
+            with self._console.progress(self._fraction_done()):
+                while not (self.finished or interruption):
+                    self.step()
+                    interruption = self._stop_watch.reason(self._output.checkpoint_seconds())
+            self._output.finish(plot=self.finished)
+        if not self.finished:
+            saved = f"continue with amr.restart={self._output.last_checkpoint}"
+            unsaved = "amr.checkpoint_files_output is 0, so nothing was saved"
+            self._console.warn(
+                f"stopped at step {self.steps} ({interruption}); "
+                f"{saved if self._output.checkpoints.enabled else unsaved}"
+            )
+        self._report_end(monotonic() - started, self._hierarchy.zones_advanced - zones)
+
+    def _report_end(self, seconds: float, zones: int) -> None:
+        physics, say = self._run.physics, self._console.say
+        if physics.retries:
+            say(f"Steps retried in smaller substeps: {physics.retries}")
+        if physics.tallies["floor_mass"]:
+            say(f"Mass added by the density floor = {physics.tallies['floor_mass']:.6g} g")
+        if self._run.settings.run.print_timings:
+            say(summary.timings(self._comm))
+        say(f"Run time without initialization = {seconds:.6g}")
+        say(f"Average number of zones advanced per microsecond: {zones / seconds / 1e6:.6g}")
+
+    def snapshot(self) -> Snapshot:
+        """A copy of the present state, with every state and derived field."""
+        return take_snapshot(self._run)
+
+    def totals(self) -> dict[str, float]:
+        """The mass, momentum and energy in the domain, and the other columns of the totals log."""
+        return self._output.totals()
+
+    def write_plotfile(self, path: str | os.PathLike[str] | None = None) -> Path:
+        return self._output.write_plotfile(None if path is None else Path(path))
+
+    def write_checkpoint(self, path: str | os.PathLike[str] | None = None) -> Path:
+        return self._output.write_checkpoint(None if path is None else Path(path))

@@ -1,0 +1,1 @@
+"""The shipped example inputs. `castro NAME` runs one."""

@@ -1,0 +1,1 @@
+"""The shipped problems, one a file. castro.problem takes their names."""
