@@ -1,0 +1,1 @@
+"""The castro-tools command, with one module for each subcommand."""

@@ -1,0 +1,30 @@
+"""What several tools need."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from castro import CastroError
+from castro.errors import suggestion
+from castro.io.directory import staged
+from castro.mesh.communicator import Communicator
+
+
+def note(text: str) -> None:
+    print(f"note: {text}", file=sys.stderr)
+
+
+def output_file(path: Path) -> AbstractContextManager[Path]:
+    """A hidden name to write to. When the file is whole it becomes `path`, and any old one is moved aside."""
+    if path.is_dir():
+        raise CastroError(f"{path} is a folder; the output needs a file's name.")
+    return staged(path, Communicator(), note, folder=False)
+
+
+def chosen_fields(wanted: Sequence[str] | None, available: Sequence[str]) -> list[str]:
+    for name in wanted or ():
+        if name not in available:
+            hint = suggestion(name, available) or f" The fields are {', '.join(available)}."
+            raise CastroError(f"there is no field {name!r}.{hint}")
+    return list(dict.fromkeys(wanted or available))
