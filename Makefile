@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+KERNELS := $(wildcard castro/_kernels/*.pyx castro/_kernels/*.pxd castro/_kernels/*.pxi)
+SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/rows/*.h)
+
+.PHONY: demo test lint docs bench clean
+
+demo: $(VENV)/.installed
+	mkdir -p demo
+	cd demo && OMP_NUM_THREADS=1 $(BIN)/mpirun -n 2 $(BIN)/castro sedov
+
+test: $(VENV)/.installed $(VENV)/.extra-test
+	$(BIN)/pytest -q -n 2
+
+lint: $(VENV)/.installed $(VENV)/.extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(KERNELS)
+	$(BIN)/mypy
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/make_parameters.py
+
+bench: $(VENV)/.installed
+	$(BIN)/castro-tools bench
+
+clean:
+	rm -rf $(VENV) build demo dist *.egg-info castro/_kernels/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+# The install is editable, so only a change to the kernels needs another.
+$(VENV)/.installed: $(SOURCES) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[mpich]"
+	touch $@
+
+# An extra's packages alone: naming the project again would compile it again.
+$(VENV)/.extra-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('$<', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@

@@ -1,0 +1,103 @@
+"""Retries, floors, and what a run says when it cannot go on."""
+
+import numpy as np
+import pytest
+
+import castro
+from support import OUTFLOW, PERIODIC, WALL, finest, grid, problem, refine, run
+
+PARTING = {"castro.problem": "sod", "stop_time": 0.08, "problem.rho_r": 1, "problem.p_l": 0.4, "problem.p_r": 0.4}
+PARTING |= {"problem.u_l": -5, "problem.u_r": 5}
+
+
+@pytest.mark.parametrize("solver", [0, 1, 2])
+@pytest.mark.parametrize("levels", [{}, refine(1, 4, in_box_lo=[0.55], in_box_hi=[0.7]) | {"amr.n_error_buf": 3}])
+def test_two_outflows_empty_a_cell_without_harm(levels, solver):
+    result = run(grid(64) | PARTING | levels, {"castro.riemann_solver": solver, "castro.cfl": 0.9})
+    assert not levels or result.snapshot().boxes(1)[0, 0, 0] == 128, "the vacuum opens on the level's edge"
+    assert 0 < finest(result).min() < 0.01
+    assert (finest(result, "pressure") > 0).all()
+
+
+@pytest.mark.parametrize("levels", [{}, refine(1, gradient=0.01)])
+@pytest.mark.parametrize("coord_sys", [0, 2])
+def test_the_mass_that_floors_add_is_reported(coord_sys, levels, capsys):
+    inputs = grid(64, WALL, coord_sys=coord_sys) | PARTING | levels | {"castro.small_dens": 0.05}
+    simulation = castro.Simulation(inputs, verbose=True)
+    mass = simulation.totals()["mass"]
+    simulation.run()
+    totals = simulation.totals()
+    assert finest(simulation).min() == 0.05
+    assert totals["floor_mass"] > 0.01 * mass
+    assert totals["mass"] - totals["floor_mass"] == pytest.approx(mass, rel=1e-13)
+    assert f"Mass added by the density floor = {totals['floor_mass']:.6g}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("key", "field"), [("small_pres", "pressure"), ("small_temp", "Temp"), ("small_ener", "eint_e")]
+)
+def test_thermal_floors_hold(key, field):
+    floor = 0.8 * finest(castro.Simulation(grid(64) | PARTING), field).min()
+    assert finest(run(grid(64) | PARTING, {f"castro.{key}": floor}), field).min() == pytest.approx(floor, rel=1e-14)
+
+
+def draining(rate):
+    return problem(
+        lambda cells: castro.Primitive(density=1.0, pressure=1.0),
+        source=lambda cells, state: castro.Source(density=-rate(state), energy=-2.5 * rate(state)),
+    )
+
+
+def test_a_step_that_gives_a_negative_density_is_retried():
+    """One step of 3 decay times overshoots zero, and so do two; four of Heun's method do not."""
+    result = run(
+        grid(8, PERIODIC) | {"castro.fixed_dt": 0.03, "max_step": 1}, problem=draining(lambda s: 100 * s.density)
+    )
+    np.testing.assert_allclose(finest(result), (1 - 0.75 + 0.75**2 / 2) ** 4, rtol=1e-13)
+
+
+def test_a_hopeless_step_names_the_step_the_cell_and_the_state():
+    inputs = grid([8, 8], PERIODIC) | {"castro.fixed_dt": 0.01, "max_step": 9}
+    simulation = castro.Simulation(inputs, problem=draining(lambda state: 45))
+    with pytest.raises(
+        castro.CastroError, match=r"step 3, level 0, cell \(0, 0\) at x = 0.0625, y = .*density -0.01.* 4 retries"
+    ):
+        simulation.run()
+    np.testing.assert_allclose(finest(simulation), 0.1, err_msg="the last good state is kept")
+    np.testing.assert_allclose(finest(run(inputs, {"castro.small_dens": 1e-3}, draining(lambda state: 45))), 1e-3)
+
+
+def test_a_nan_is_caught():
+    simulation = castro.Simulation(grid(16) | PARTING)
+    simulation._hierarchy.levels[0].new.view(0)[4, 5] = np.nan
+    with pytest.raises(castro.CastroError, match=r"step 1, level 0, cell \(\d\).*nan"):
+        simulation.step()
+
+
+def test_a_fixed_step_beyond_the_courant_limit_is_divided_or_refused():
+    inputs = grid(64) | {"castro.problem": "sod", "stop_time": 0.2}
+    np.testing.assert_allclose(finest(run(inputs, {"castro.fixed_dt": 0.04})), finest(run(inputs)), atol=0.05)
+    with pytest.raises(castro.CastroError, match="Courant number"):
+        run(inputs, {"castro.fixed_dt": 1, "stop_time": 1})
+
+
+def test_a_deep_minimum_stays_positive_with_the_extremum_preserving_limiter():
+    def hollow(cells):
+        return castro.Primitive(density=1e-6 + cells.radius**4, pressure=1.0, velocity=[300 * cells.x, 300 * cells.y])
+
+    result = run(grid([16, 16], WALL, OUTFLOW, 1) | {"max_step": 40, "castro.cfl": 0.5}, problem=problem(hollow))
+    assert finest(result).min() > 0 and result.totals()["floor_mass"] == 0
+
+
+def test_time_step_controls():
+    still = problem(lambda cells: castro.Primitive(density=1.4, pressure=1.0, velocity=[-1.0]))
+
+    def steps(**keys):
+        overrides = {f"castro.{key}": value for key, value in keys.items()}
+        simulation = castro.Simulation(grid(10, PERIODIC) | {"stop_time": 1}, overrides, problem=still)
+        return [simulation.step() for _ in range(3)]
+
+    assert steps() == pytest.approx([0.04] * 3)
+    assert steps(cfl=0.5, init_shrink=0.1, change_max=4) == pytest.approx([0.0025, 0.01, 0.025])
+    assert steps(max_dt=0.03) == pytest.approx([0.03] * 3)
+    assert steps(fixed_dt=0.02, init_shrink=0.1) == pytest.approx([0.002, 0.02, 0.02])

@@ -1,0 +1,113 @@
+"""Shock tubes, blasts and Noh's implosion, against exact solutions."""
+
+import numpy as np
+import pytest
+
+import castro
+from castro.tools.exact import errors, riemann, sedov
+from support import INFLOW, OUTFLOW, PERIODIC, WALL, finest, grid, problem, run, shared
+
+STOP_TIMES = {"sod": 0.2, "double_rarefaction": 0.15, "strong_shock": 0.012}
+
+
+def tube(name, n_cell, **changes):
+    sides = zip("lr", errors.SHOCK_TUBES[name])
+    states = {f"problem.{key}_{side}": value for side, state in sides for key, value in zip(("rho", "u", "p"), state)}
+    steps = {"castro.cfl": 0.9, "castro.init_shrink": 0.1, "stop_time": STOP_TIMES[name]}
+    return grid(n_cell, **changes) | states | steps | {"castro.problem": "sod"}
+
+
+@pytest.mark.parametrize(
+    ("name", "table"), [("sod", "sod"), ("double_rarefaction", "test2"), ("strong_shock", "test3")]
+)
+def test_our_exact_riemann_solver_matches_toros(name, table):
+    x, *expected, _ = np.loadtxt(shared(f"reference/exact/{table}-exact.out")).T
+    ours = riemann.solve(*errors.SHOCK_TUBES[name], ((np.arange(len(x)) + 0.5) / len(x) - 0.5) / STOP_TIMES[name])
+    np.testing.assert_allclose(ours, expected, rtol=1e-5, atol=2e-6)
+
+
+@pytest.mark.parametrize(("name", "dims", "time"), [("spherical", 3, 0.01), ("cylindrical", 2, 0.1)])
+def test_our_sedov_solution_matches_timmes(name, dims, time):
+    _, r, density, _, pressure, velocity, *_ = np.loadtxt(shared(f"reference/exact/{name}_sedov.dat")).T
+    behind = (density > 1e-3) & (r < sedov.shock_radius(time, dims))
+    np.testing.assert_allclose(
+        sedov.solve(r[behind], time, dims), np.array([density, velocity, pressure])[:, behind], 1e-3
+    )
+
+
+@pytest.mark.parametrize("solver", [0, 1, 2])
+@pytest.mark.parametrize("reconstruction", [0, 1, 2])
+@pytest.mark.parametrize(("name", "bound"), [("sod", 4e-3), ("double_rarefaction", 1.2e-2), ("strong_shock", 0.11)])
+def test_shock_tubes_converge(name, bound, reconstruction, solver):
+    scheme = {"castro.ppm_type": reconstruction, "castro.riemann_solver": solver}
+    coarse, fine = (errors.shock_tube_error(run(tube(name, n), scheme).snapshot(), name) for n in (128, 512))
+    assert coarse < bound
+    assert fine < coarse / 2.5
+
+
+@pytest.mark.parametrize("split", [0, 1])
+@pytest.mark.parametrize("name", list(STOP_TIMES))
+def test_a_tube_has_the_same_bits_along_every_axis_in_every_dimension(name, split):
+    reference = run(tube(name, 48)).snapshot()
+    for dims, axis in [(2, 0), (2, 1), (3, 0), (3, 1), (3, 2)]:
+        along = np.arange(dims) == axis
+        inputs = tube(name, np.where(along, 48, 3), lo_bc=np.where(along, OUTFLOW, [WALL, PERIODIC, WALL][:dims]))
+        result = run(inputs, {"problem.idir": axis + 1, "castro.split": split}).snapshot()
+        for ours, theirs in [("density", "density"), ("rho_E", "rho_E"), ("xyz"[axis] + "mom", "xmom")]:
+            assert (np.moveaxis(finest(result, ours), axis, -1) == finest(reference, theirs)).all()
+
+
+BLASTS = {
+    "spherical": (grid(256, WALL, OUTFLOW, 2), 0.01, 0.5),
+    "cylindrical": (grid(256, WALL, OUTFLOW, 1), 0.1, 0.25),
+    "r-z": (grid([64, 64], WALL, OUTFLOW, 1, length=0.25), 0.01, 0.45),
+    "2D": (grid([96, 96], length=0.75), 0.1, 0.35),
+    "3D octant": (grid([24, 24, 24], WALL, OUTFLOW, length=0.1875) | {"problem.center": [0, 0, 0]}, 0.01, None),
+}
+
+
+@pytest.mark.parametrize("name", list(BLASTS))
+def test_sedov_in_each_geometry(name):
+    inputs, time, bound = BLASTS[name]
+    blast = {"castro.problem": "sedov", "problem.r_init": 0.01, "problem.nsub": 10, "stop_time": time}
+    simulation = castro.Simulation(
+        inputs | blast, {"castro.cfl": 0.5, "castro.init_shrink": 0.01, "problem.p_ambient": 1e-9}
+    )
+    share = {"r-z": 0.5, "3D octant": 0.125}.get(name, 1)
+    assert simulation.totals()["gas_energy"] == pytest.approx(share, rel=1e-6)
+    simulation.run()
+    result, dims = simulation.snapshot(), 2 if time == 0.1 else 3
+    shock = sedov.shock_radius(time, dims)
+    assert shock == pytest.approx({2: 0.3175, 3: 0.1637}[dims], abs=5e-5)
+    center = None if bound else [0, 0, 0]
+    radius, density = result.radial_profile("density", center)
+    assert radius[density.argmax()] == pytest.approx(shock, abs=2 * np.diff(result.centers())[0])
+    radius, pressure = result.radial_profile("pressure", center)
+    core = radius < 0.7 * shock
+    np.testing.assert_allclose(pressure[core], sedov.solve(radius[core], time, dims)[2], rtol=0.1)
+    assert bound is None or errors.blast_error(result) < bound
+    assert simulation.totals()["gas_energy"] == pytest.approx(share, rel=1e-6)
+
+
+@pytest.mark.parametrize("solver", [0, 1, 2])
+@pytest.mark.parametrize(("coord_sys", "density", "tolerance"), [(0, 4, 0.002), (1, 16, 0.03), (2, 64, 0.1)])
+def test_noh_has_the_strong_shock_jump(coord_sys, density, tolerance, solver):
+    inputs = grid(400, WALL, INFLOW, coord_sys) | {"castro.problem": "noh", "stop_time": 1.8, "eos.eos_gamma": 5 / 3}
+    result = run(inputs, {"castro.riemann_solver": solver, "castro.cfl": 0.5, "castro.init_shrink": 0.1}).snapshot()
+    x, ours = result.line("density")
+    plateau, ahead = (x > 0.2) & (x < 0.55), x > 0.65
+    assert ours[plateau].mean() == pytest.approx(density, rel=tolerance)
+    assert result.line("pressure")[1][plateau].mean() == pytest.approx(density / 3, rel=tolerance)
+    np.testing.assert_allclose(ours[ahead], (1 + 1.8 / x[ahead]) ** coord_sys, rtol=1e-3)
+
+
+def test_a_radial_domain_away_from_the_origin_matches_the_whole():
+    def shell(cells):
+        return castro.Primitive(density=1.0, pressure=1 + 4 * np.exp(-(((cells.x - 0.75) / 0.02) ** 2)))
+
+    steps = {"castro.fixed_dt": 5e-4, "max_step": 100}
+    for coord_sys in (1, 2):
+        whole = run(grid(256, WALL, OUTFLOW, coord_sys) | steps, problem=problem(shell))
+        outer = run(grid(128, WALL, OUTFLOW, coord_sys, lo=0.5, length=0.5) | steps, problem=problem(shell))
+        assert np.ptp(finest(whole)) > 0.3
+        np.testing.assert_allclose(finest(outer), finest(whole)[128:], rtol=1e-9)

@@ -1,0 +1,169 @@
+"""castro-tools header, extract, compare and convert."""
+
+import json
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import yt
+
+import castro
+from castro.tools.cli import main
+from support import assert_same_bits, finest, run, shared
+
+BLASTS = {
+    1: ("sedov_spherical", {}),
+    2: ("sedov_rz", {"amr.max_grid_size": 8}),
+    3: ("sedov_3d", {"amr.n_cell": [16, 24, 16], "geometry.prob_hi": [1, 1.5, 1]}),
+}
+
+
+def blast(dims=2, prefix="", **changes):
+    name, overrides = BLASTS[dims]
+    files = {"amr.plot_file": f"{prefix}plt", "amr.check_file": f"{prefix}chk", "max_step": 3, "castro.init_shrink": 1}
+    return run(name, overrides | files | {"amr.max_level": 2, "amr.ref_ratio": [2, 4]} | changes)
+
+
+@pytest.mark.parametrize("path", ["plt00003", "chk00003"])
+def test_header(path, capsys):
+    snapshot = blast().snapshot()
+    assert main(["header", path, "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert (facts["time"], facts["step"], facts["ref_ratio"], facts["coordinates"]) == (
+        snapshot.time,
+        3,
+        [2, 4],
+        "cylindrical",
+    )
+    assert facts["levels"][2]["boxes"] == (snapshot.boxes(2) - [[0], [1]]).tolist()
+    assert facts["fields"]["density"] == {"min": finest(snapshot).min(), "max": finest(snapshot).max()}
+    assert main(["header", path, "--boxes", "--verify"]) == 0
+    assert "level 2 (ratio 4): 128 x 128" in capsys.readouterr().out
+
+
+def test_every_tool_takes_upstreams_plotfile(capsys):
+    path = str(shared("reference/plotfiles/sedov_rz_plt00057"))
+    assert main(["header", path]) == 0 and "1.89382107" in capsys.readouterr().out
+    assert main(["extract", path, "--radial"]) == 0 and capsys.readouterr().out.startswith("radius,density")
+    assert main(["convert", path, "swapped", "--byte-order=big"]) == main(["compare", path, "swapped"]) == 0
+    assert main(["convert", path, "all.vtkhdf"]) == 0
+
+
+def test_extract():
+    snapshot = blast(3).snapshot()
+
+    def table(*words):
+        assert main(["extract", "plt00003", "--fields", "density", "pressure", "-o", "out.csv", *words]) == 0
+        return np.genfromtxt("out.csv", delimiter=",", names=True)
+
+    line = table("--line", "y", "--at", "0.49", "0", "0.51")
+    assert np.array_equal([line["y"], line["pressure"]], snapshot.line("pressure", 1, (0.49, 0, 0.51)))
+    plane = table("--slice", "x", "--at", "0.5", "--level", "1")
+    assert plane.dtype.names == ("y", "z", "density", "pressure")
+    assert np.array_equal(plane["density"].reshape(48, 32), snapshot.covering_grid("density", 1)[16])
+    assert np.array_equal(table("--radial")["density"], snapshot.radial_profile("density")[1])
+
+
+def test_compare(capsys):
+    (
+        blast(),
+        blast(prefix="cut_", **{"amr.max_grid_size": 32}),
+        blast(prefix="near_", **{"problem.dens_ambient": 1 + 1e-9}),
+    )
+    assert (
+        main(["compare", "plt00003", "cut_plt00003"])
+        == main(["compare", "chk00003", "plt00003", "--fields", "xmom"])
+        == 0
+    )
+    assert main(["compare", "plt00003", "near_plt00003"]) == 1
+    capsys.readouterr()
+    assert main(["compare", "plt00003", "near_plt00003", "--rtol=1e-7"]) == 0
+    level, field, l1, *_ = capsys.readouterr().out.splitlines()[1].split()
+    assert (level, field, float(l1)) == ("0", "density", pytest.approx(1e-9, rel=1e-3))
+    blast(prefix="shallow_", **{"amr.max_level": 1})
+    assert main(["compare", "plt00003", "shallow_plt00003", "--rtol=9"]) == 1
+    assert main(["compare", "plt00003", "nowhere"]) == 2
+
+
+@pytest.mark.parametrize("poison", [np.nan, np.inf])
+def test_a_nan_never_passes(poison, capsys):
+    blast()
+    with Path("plt00003/Level_1/Cell_D_00000").open("r+b") as file:
+        file.seek(len(file.readline()) + 80)
+        file.write(np.float64(poison).tobytes())
+    assert main(["compare", "plt00003", "plt00003", "--rtol=1e9", "--atol=1e300"]) == 1
+    assert "not finite" in capsys.readouterr().out
+
+
+def read_with_vtk(path):
+    reader = pytest.importorskip("vtkmodules.vtkIOHDF").vtkHDFReader()
+    reader.SetFileName(path)
+    reader.Update()
+    return reader.GetOutput()
+
+
+@pytest.mark.parametrize("dims", [1, 2, 3])
+def test_vtk_reads_the_hierarchy_and_a_uniform_level(dims):
+    snapshot = blast(dims).snapshot()
+    assert main(["convert", "plt00003", "all.vtkhdf"]) == main(["convert", "chk00003", "one.h5", "--level=1"]) == 0
+    hierarchy = read_with_vtk("all.vtkhdf")
+    assert hierarchy.GetClassName() == "vtkOverlappingAMR" and hierarchy.GetNumberOfLevels() == 3
+    for level in range(3):
+        dx = np.diff(snapshot.centers(0, level))[0]
+        for number, cells in enumerate(snapshot.boxes(level)):
+            block = hierarchy.GetDataSetAsImageData(level, number)
+            np.testing.assert_allclose(block.GetBounds()[: 2 * dims], cells.T.ravel() * dx)
+            assert np.array_equal(
+                block.GetCellData().GetArray("pressure"), snapshot.box_data("pressure", level, number).T.ravel()
+            )
+    uniform = snapshot.covering_grid("density", 1)
+    assert np.array_equal(read_with_vtk("one.h5").GetCellData().GetArray("density"), uniform.T.ravel())
+    with h5py.File("one.h5") as file:
+        assert file.attrs["time"] == snapshot.time
+
+
+def test_convert_to_numpy():
+    snapshot = blast().snapshot()
+    assert main(["convert", "plt00003", "out.npz", "--fields", "density"]) == 0
+    with np.load("out.npz") as arrays:
+        assert sorted(arrays) == ["density", "r", "time", "z"] and np.array_equal(arrays["density"], finest(snapshot))
+
+
+@pytest.mark.parametrize(("bits", "real"), [(32, ">f4"), (64, ">f8")])
+def test_yt_reads_a_converted_plotfile(bits, real):
+    snapshot = blast().snapshot()
+    assert main(["convert", "plt00003", "other", f"--precision={bits}", "--byte-order=big"]) == 0
+    theirs = yt.load("other").index.grids[0]["boxlib", "density"].d[:, :, 0]
+    assert np.array_equal(theirs, snapshot.box_data("density", 0, 0).astype(real))
+    if bits == 64:
+        assert_same_bits(castro.load("other"), snapshot)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["header", "nowhere"], "there is no such folder"),
+        (["extract", "plt00003", "--fields", "densty"], "Did you mean density?"),
+        (["extract", "plt00003", "--at", "9", "9"], "not in the domain"),
+        (["convert", "plt00003", "out.npz", "--level=7"], "there is no level 7"),
+        (["convert", "plt00003", "/dev/null/out.h5"], "cannot write"),
+        (["bench", "bench_uniform_4d"], "Did you mean"),
+    ],
+)
+def test_mistakes_get_one_message_and_leave_nothing(words, message, capsys):
+    blast()
+    assert main(words) == 2 and message in capsys.readouterr().err
+    assert sorted(map(str, Path().iterdir())) == ["chk00003", "plt00003"]
+
+
+def test_bench_times_a_peer_beside_castro(capsys):
+    Path("peer").write_text(
+        "#!/bin/sh\necho Run time without initialization = 1000\necho Average number of zones advanced per "
+        "microsecond: 1\n"
+    )
+    Path("peer").chmod(0o755)
+    assert main(["bench", "sod", "--peer", "peer", "--repeats=1"]) == 0
+    _, ours, theirs, ratio = capsys.readouterr().out.splitlines()
+    assert "outside kernels" in ours and "1000.000 s" in theirs
+    assert float(ratio.split()[2]) == pytest.approx(1000 / float(ours.split()[1]), rel=0.05)
