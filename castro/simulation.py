@@ -49,7 +49,7 @@ class Simulation:
         with setup.inputs.locating_errors():
             self._restarted_from = self._output.last_checkpoint = self._set_initial_state()
         self._begun = False
-        for notice in setup.notices + self._output.notices:
+        for notice in setup.notices + self._run.physics.notices + self._output.notices:
             self._console.warn(notice)
 
     def _set_initial_state(self) -> Path | None:
@@ -109,6 +109,7 @@ class Simulation:
         self._begin()
         hierarchy, old_time, number = self._hierarchy, self.time, self.steps + 1
         try:
+            self._run.physics.show_hooks(hierarchy.levels)
             hierarchy.regrid_if_due(0)
             limit = hierarchy.coarse_step_limit(self._run.physics.max_time_step)
             dt, end_time = self._run.time_stepper.choose(old_time, hierarchy.signal_rate(), limit)

@@ -126,6 +126,7 @@ def _fill(new: Assembly, dataset: Dataset, below: Ints, ratio: int) -> None:
         coarse = hierarchy.levels[fine.index - 1]
         hierarchy.average_down(coarse, fine)
         physics.settle(coarse, stepped=False)
+    physics.regridded(hierarchy.levels, 0)
     restart.restore_counters(new, dataset.run, first_level=1)
     hierarchy.steps[0] = hierarchy.steps[1]  # so that the numbers of outputs carry on
     if new.time_stepper.previous:

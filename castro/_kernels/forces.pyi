@@ -26,3 +26,14 @@ def add_swirl_forces(
 def apply_sponge(
     tiles: Ints, new: Floats, dt: float, threads: int, *, lower: float, upper: float, timescale: float
 ) -> None: ...
+def add_sync_sources(
+    tiles: Ints,
+    new: Floats,
+    dt: float,
+    threads: int,
+    *,
+    density_before: Floats,
+    gravity_before: Floats,
+    gravity: Floats,
+) -> None:
+    """Replace the new-time half of gravity's impulse, and change the total energy as the kinetic energy changes."""

@@ -164,3 +164,27 @@ def apply_sponge(const int64_t[:, ::1] tiles, double[:, ::1] new, double dt, int
                     if 0 < rho < upper:
                         strength = 1 if rho <= lower else 0.5 * (1 - cos(M_PI * (upper - rho) / (upper - lower)))
                         damp_cell(&new[0, cell], new.shape[1], strength * dt / timescale)
+
+
+cdef inline void resync_cell(double *u, int64_t component, double rho_before, const double *g_before, const double *g,
+                             double dt) noexcept nogil:
+    cdef double push
+    cdef int axis
+    for axis in range(3):
+        push = 0.5 * dt * (u[0] * g[axis * component] - rho_before * g_before[axis * component])
+        u[ENERGY * component] += push * (u[(MOMENTUM + axis) * component] + 0.5 * push) / u[0]
+        u[(MOMENTUM + axis) * component] += push
+
+
+def add_sync_sources(const int64_t[:, ::1] tiles, double[:, ::1] new, double dt, int threads, *,
+                     const double[:, ::1] density_before, const double[:, ::1] gravity_before,
+                     const double[:, ::1] gravity):
+    cdef const Region *tile
+    cdef int64_t n, j, k, cell
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        tile = regions_of(tiles) + n
+        for k in range(tile.size[2]):
+            for j in range(tile.size[1]):
+                for cell in range(row_start(tile, j, k), row_start(tile, j, k) + tile.size[0]):
+                    resync_cell(&new[0, cell], new.shape[1], density_before[0, cell], &gravity_before[0, cell],
+                                &gravity[0, cell], dt)

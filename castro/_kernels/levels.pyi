@@ -33,4 +33,4 @@ def reflux(
     radial: Mapping[str, float],
     first_vector: int,
 ) -> None:
-    """Apply an excess of dt F on one (axis, side) of each region. Its last component is a pressure."""
+    """Apply an excess of dt F on one (axis, side) of each region. Its last row is a pressure, if there is a vector."""

@@ -126,7 +126,8 @@ cdef void interpolate_cell(const Interpolation *how, const int64_t *step, const 
             limit_slopes(specific + 13, local_step, children, leverage, slopes + 3 * c)
             for axis in range(3):
                 slopes[3 * c + axis] *= carrier
-        elif c == 0:  # the lightest child feels a change in a carried quantity most
+        elif c == 0 and how.first_carried < how.stop_carried:
+            # The lightest child feels a change in a carried quantity most.
             leverage = carrier / (carrier - limit_slopes(q, step, children, 1, slopes))
         else:
             limit_slopes(q, step, children, 1, slopes + 3 * c)
@@ -211,14 +212,14 @@ def reflux(const int64_t[:, ::1] faces, const double[:, ::1] excess, const int64
            int first_vector):
     # Regions can share a cell, so this loop is serial and its order is fixed.
     cdef const Region *region
-    cdef int64_t n, i, j, k, c, axis, side, face, cell, conserved = excess.shape[0] - 1
+    cdef int64_t n, i, j, k, c, axis, side, face, cell, conserved = excess.shape[0] - (first_vector >= 0)
     cdef double per_width, per_volume
     for n in range(regions.shape[0]):
         region, axis, side = regions_of(regions) + n, directions[n, 0], directions[n, 1]
         per_volume = per_width = (1 - 2 * side) / dx[axis]
         if axis == 0:
             per_volume *= face_area(radial, region.lo[0] + side) / cell_volume(radial, region.lo[0])
-        for c in range(conserved + 1):
+        for c in range(excess.shape[0]):
             for k in range(region.size[2]):
                 for j in range(region.size[1]):
                     face, cell = row_start(regions_of(faces) + n, j, k), row_start(region, j, k)

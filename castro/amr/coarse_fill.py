@@ -1,7 +1,5 @@
 """Filling cells of a fine level from the level below, interpolated in time and space."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._kernels import levels as kernel
@@ -10,33 +8,29 @@ from ..mesh import boxes as box
 from ..mesh.copy_plan import CopyPlan
 from ..mesh.grids import Grids
 from ..mesh.multifab import Layout, MultiFab
-
-if TYPE_CHECKING:
-    from .level import Level
+from .contents import Contents
 
 
 class CoarseFill:
     """Each piece gets a patch of coarse cells on its own rank, with one ghost cell for the slopes."""
 
-    def __init__(self, fine: Layout, pieces: Ints, local_numbers: Ints, coarse: "Level") -> None:
-        comm, self._contents = fine.comm, coarse.contents
+    def __init__(self, fine: Layout, pieces: Ints, local_numbers: Ints, coarse: Layout, contents: Contents) -> None:
+        comm, self._contents = fine.comm, contents
         self._ratio = fine.geometry.domain[0, box.HI] // coarse.geometry.domain[0, box.HI]
         self._pieces = fine.regions(local_numbers, pieces)
         parents = Grids(coarse.geometry, box.coarsen(pieces, self._ratio), np.full(len(pieces), comm.rank))
         layout = Layout(parents, 1, comm)
-        self._patches = MultiFab(layout, coarse.contents.components)
-        self._fetch = CopyPlan.into(layout.storage, coarse.layout)
-        self._fill_boundaries = coarse.contents.plan_boundaries(layout)
+        self._patches = MultiFab(layout, contents.components)
+        self._fetch = CopyPlan.into(layout.storage, coarse)
+        self._fill_boundaries = contents.plan_boundaries(layout)
 
-    def run(self, coarse: "Level", target: MultiFab, time: float) -> None:
+    def run(self, old: MultiFab, new: MultiFab, fraction: float, target: MultiFab, time: float) -> None:
+        """`time` is `fraction` of the way from the old coarse data to the new."""
         patches, contents = self._patches, self._contents
-        if time == coarse.time:
-            self._fetch.run(coarse.new.data, patches.data)
-        elif time == coarse.old_time:
-            self._fetch.run(coarse.old.data, patches.data)
+        if fraction in (0, 1):
+            self._fetch.run((new if fraction else old).data, patches.data)
         else:
-            fraction = (time - coarse.old_time) / (coarse.time - coarse.old_time)
-            self._fetch.run(coarse.old.data, patches.data, coarse.new.data, fraction)
+            self._fetch.run(old.data, patches.data, new.data, fraction)
         self._fill_boundaries(patches, time)
         kernel.interpolate(
             patches.layout.valid,

@@ -1,12 +1,12 @@
 """The stack of levels: building it, regridding it, and advancing it with subcycling."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..mesh import boxes as box
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
@@ -36,6 +36,15 @@ class Physics(Protocol):
 
     def settle(self, level: Level, *, stepped: bool) -> None:
         """Make a changed state consistent. If `stepped`, the level's old state is the one before the change."""
+
+    def before_reflux(self, level: Level, excess: Floats) -> None:
+        """These excess fluxes are about to be applied around the next finer level."""
+
+    def after_reflux(self, levels: Sequence[Level]) -> bool:
+        """The first of these levels now agrees with the rest. Returns whether their states have changed again."""
+
+    def regridded(self, levels: Sequence[Level], base: int) -> None:
+        """The levels above `base` have new grids and a consistent state."""
 
 
 class Hierarchy:
@@ -67,7 +76,11 @@ class Hierarchy:
         for _ in range(self.rules.max_level + INITIAL_REGRIDS if self.rules.max_level else 0):
             if not self.regrid(0, initial=True):
                 break
-        for coarse, fine in reversed(list(itertools.pairwise(self.levels))):
+        self._average_all_down(self.levels)
+        self.physics.regridded(self.levels, 0)
+
+    def _average_all_down(self, levels: Sequence[Level]) -> None:
+        for coarse, fine in reversed(list(itertools.pairwise(levels))):
             self.average_down(coarse, fine)
             self.physics.settle(coarse, stepped=False)
 
@@ -84,7 +97,8 @@ class Hierarchy:
     def regrid_if_due(self, index: int) -> None:
         if index < self.rules.max_level and 0 < self.rules.regrid_interval(index) <= self.steps_since_regrid[index]:
             with self.comm.timers("regridding"):
-                self.regrid(index)
+                if self.regrid(index):
+                    self.physics.regridded(self.levels, index)
 
     def advance(self, dt: float, end_time: float, index: int = 0) -> None:
         """Step one level, and all finer ones until they catch up with it (section 6.2.1)."""
@@ -106,9 +120,13 @@ class Hierarchy:
         with self.comm.timers("synchronising"):
             excess = fine.outer.coarsen_fluxes(fine.outer_fluxes) - coarse.inner_fluxes
             fine.outer_fluxes[:] = 0
+            self.physics.before_reflux(coarse, excess)
             fine.outer.reflux(excess, coarse.new.data, coarse.contents.first_vector)
             self.average_down(coarse, fine)
             self.physics.settle(coarse, stepped=True)
+            if self.physics.after_reflux(self.levels[coarse.index :]):
+                self.physics.settle(self.levels[-1], stepped=False)
+                self._average_all_down(self.levels[coarse.index :])
 
     def average_down(self, coarse: Level, fine: Level) -> None:
         assert fine.outer
@@ -162,13 +180,16 @@ class Hierarchy:
 
     def _rebuild(self, coarser: Level, boxes: Ints, previous: Level | None, initial: bool) -> Level:
         """A level on new grids: fine data is copied where there was some, and interpolated elsewhere."""
+        if previous:  # make room first
+            previous.old, previous.fields = previous.new, {}
         level = self._new_level(coarser.index + 1, boxes, coarser.time)
         if initial:
             self.physics.initialize(level)
             return level
         local = level.layout.boxes
         fresh = previous.grids.uncovered(local) if previous else (local, np.arange(len(local)))
-        CoarseFill(level.layout, *fresh, coarser).run(coarser, level.new, level.time)
+        fill = CoarseFill(level.layout, *fresh, coarser.layout, level.contents)
+        fill.run(coarser.old, coarser.new, 1, level.new, level.time)
         if previous:
             CopyPlan.into(level.layout.valid, previous.layout).run(previous.new.data, level.new.data)
         self.physics.settle(level, stepped=False)

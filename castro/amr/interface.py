@@ -21,11 +21,11 @@ class WatchedFaces(NamedTuple):
     directions: Ints  # the axis, and the side of the cells
 
 
-def _exposed_layers(grids: Grids, numbers: Ints) -> tuple[Ints, Ints, Ints]:
-    """The cells just outside these grids that no grid covers, with the grid and its (axis, side), in that order."""
-    directions = np.repeat(np.indices((grids.geometry.dims, 2)).reshape(2, -1).T, len(numbers), axis=0)
-    numbers = np.tile(numbers, 2 * grids.geometry.dims)
-    cells, layer = grids.uncovered(box.layer(grids.boxes[numbers], *directions.T, outside=True))
+def exposed_layers(grids: Grids, boxes: Ints) -> tuple[Ints, Ints, Ints]:
+    """The cells just outside some boxes that no grid covers, with the box and its (axis, side), by direction."""
+    directions = np.repeat(np.indices((grids.geometry.dims, 2)).reshape(2, -1).T, len(boxes), axis=0)
+    numbers = np.tile(np.arange(len(boxes)), 2 * grids.geometry.dims)
+    cells, layer = grids.uncovered(box.layer(boxes[numbers], *directions.T, outside=True))
     order = np.argsort(layer, kind="stable")
     return cells[order], numbers[layer[order]], directions[layer[order]]
 
@@ -42,24 +42,26 @@ class Interface:
         self._shadow = MultiFab(shadow, components)
         self._fetch_averages = CopyPlan.into(coarse.valid, shadow)
 
-        outside, grid, directions = _exposed_layers(shadow.grids, shadow.grid_numbers)
+        outside, numbers, directions = exposed_layers(shadow.grids, shadow.boxes)
         axis, side = directions.T
         inside = box.layer(box.refine(outside, fine.geometry.along_axes(ratio, 1)), axis, 1 - side, outside=True)
-        self.fine_faces = WatchedFaces(inside, fine.local_numbers(grid), directions)
+        self.fine_faces = WatchedFaces(inside, numbers, directions)
+        self.fine_cells = fine.regions(numbers, inside)
         self._fine_packed, self.fine_count = regions.packed(inside)
-        self._shadow_faces = shadow.regions(self.fine_faces.local_numbers, outside)
+        self._shadow_faces = shadow.regions(numbers, outside)
 
+        near = shadow.grid_numbers
         if fine.comm.size > 1:
-            near = shadow.grids.overlaps(box.grow(coarse.boxes, shadow.ghosts)).grid
-            outside, grid, directions = _exposed_layers(shadow.grids, np.unique(near))
+            near = np.unique(shadow.grids.overlaps(box.grow(coarse.boxes, shadow.ghosts)).grid)
+            outside, numbers, directions = exposed_layers(shadow.grids, shadow.grids.boxes[near])
         found = coarse.grids.overlaps(outside)
         mine = np.flatnonzero(coarse.grids.owners[found.grid] == coarse.comm.rank)
         mine = mine[np.argsort(found.region[mine], kind="stable")]  # by direction, so sums have a fixed order
         layer, cells = found.region[mine], found.grid_cells[mine]
         self.coarse_faces = WatchedFaces(cells, coarse.local_numbers(found.grid[mine]), directions[layer] ^ [0, 1])
         self._coarse_packed, self.coarse_count = regions.packed(cells)
-        self._coarse_cells = coarse.regions(self.coarse_faces.local_numbers, cells)
-        self._fetch_fluxes = CopyPlan(shadow, grid[layer], found.cells[mine], self._coarse_packed)
+        self.coarse_cells = coarse.regions(self.coarse_faces.local_numbers, cells)
+        self._fetch_fluxes = CopyPlan(shadow, near[numbers[layer]], found.cells[mine], self._coarse_packed)
 
     @property
     def covered(self) -> Grids:
@@ -79,13 +81,13 @@ class Interface:
         self._fetch_fluxes.run(averages, result)
         return result
 
-    def reflux(self, excess: Floats, coarse: Floats, first_vector: int) -> None:
-        """Apply extra dt F through the coarse faces. The last row of `excess` acts as a pressure, without areas."""
+    def reflux(self, excess: Floats, coarse: Floats, first_vector: int = -1) -> None:
+        """Apply extra dt F through the coarse faces. Given a vector, the last row pushes it as a pressure would."""
         geometry, directions = self._coarse.geometry, self.coarse_faces.directions
         kernel.reflux(
             self._coarse_packed,
             excess,
-            self._coarse_cells,
+            self.coarse_cells,
             directions,
             coarse,
             geometry.dx,

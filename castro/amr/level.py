@@ -43,7 +43,9 @@ class Level:
         """Link this level to the one below, whose grids or whose cover have changed."""
         ratio = self.geometry.n_cell[0] // coarser.geometry.n_cell[0]
         self.coarser, self.ghosts_are_current = coarser, False
-        self._coarse_fill = CoarseFill(self.layout, *self.grids.uncovered(self.layout.grown_boxes), coarser)
+        self._coarse_fill = CoarseFill(
+            self.layout, *self.grids.uncovered(self.layout.grown_boxes), coarser.layout, self.contents
+        )
         self.outer = Interface(coarser.layout, self.layout, ratio, self.contents.components)
         self.outer_fluxes = np.zeros((self.contents.conserved + 1, self.outer.fine_count))
         self.__dict__.pop("probes", None)
@@ -66,6 +68,15 @@ class Level:
             self.outer_fluxes += recorded[:, :split]
         self.inner_fluxes = recorded[:, split:]
 
+    def fraction_of_step(self, time: float) -> float:
+        """How far a time is through this level's last step."""
+        return 1.0 if time == self.time else (time - self.old_time) / (self.time - self.old_time)
+
+    def time_weights(self, time: float) -> list[tuple[float, float]]:
+        """The (weight, time) of each end of the last step that counts in interpolating to a time."""
+        fraction = self.fraction_of_step(time)
+        return [pair for pair in ((1 - fraction, self.old_time), (fraction, self.time)) if pair[0]]
+
     def exchange(self, field: MultiFab) -> None:
         """Fill the ghost cells that other grids of this level cover."""
         self._exchange.run(field.data, field.data)
@@ -73,8 +84,8 @@ class Level:
     def fill_ghosts(self, state: MultiFab, time: float) -> None:
         """Fill every ghost cell of a state: from the level below, from this level, then beyond the domain."""
         with self.comm.timers("ghost cells"):
-            if self._coarse_fill and self.coarser:
-                self._coarse_fill.run(self.coarser, state, time)
+            if self._coarse_fill and (coarser := self.coarser):
+                self._coarse_fill.run(coarser.old, coarser.new, coarser.fraction_of_step(time), state, time)
             self.exchange(state)
             self._fill_boundaries(state, time)
 

@@ -32,10 +32,16 @@ class Criteria:
     def __init__(
         self, indicators: Mapping[str, Indicator], order: Sequence[str], fields: Collection[str], dims: int
     ) -> None:
-        self._indicators, self._order, self._fields, self._dims = indicators, order, fields, dims
+        self._indicators, self._fields, self._dims = indicators, fields, dims
         self._checked: set[str] = set()
-        for name in order:
+        self._order = [name for name in order if name in indicators]
+        self.undefined = [name for name in order if name not in indicators]
+        for name in self._order:
             self._check(name, "amr.refinement_indicators", ())
+        # Upstream ships a file that lists names it never defines. Beside an unused criterion, one is a misspelling.
+        for name in self.undefined if self._checked != {*indicators} else ():
+            self._check(name, "amr.refinement_indicators", ())
+        self.fields = {indicators[name].field_name for name in self._checked}
 
     def _check(self, name: str, named_by: str, path: tuple[str, ...]) -> None:
         if name in self._checked:

@@ -1,13 +1,14 @@
 """The state beyond the domain's faces."""
 
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..amr.contents import FillBoundaries
 from ..arrays import Floats
 from ..mesh.batch import Batch, batches
-from ..mesh.boundary_plan import Face, plan_boundaries
+from ..mesh.boundary_plan import BoundaryFill, Face, plan_boundaries
 from ..mesh.geometry import Geometry
 from ..mesh.multifab import Layout, MultiFab
 from ..parameters import groups
@@ -28,6 +29,7 @@ class Boundaries:
         self.codes = codes
         self.mirrors = {face: code >= SYMMETRY for face, code in codes.items() if code != PERIODIC}
         self._override = override
+        self._extensions: WeakKeyDictionary[Layout, list[BoundaryFill]] = WeakKeyDictionary()
         self._axis = Face(0, 0) if geometry.coord_sys and geometry.lo[0] == 0 else None
         self._first_swirl = 3 - geometry.coord_sys
 
@@ -61,5 +63,7 @@ class Boundaries:
 
     def extend(self, field: MultiFab, first_vector: int) -> None:
         """Continue a source or a force beyond the domain. Mirroring it keeps walls tight."""
-        for fill in plan_boundaries(field.layout, self.mirrors):
+        if field.layout not in self._extensions:
+            self._extensions[field.layout] = plan_boundaries(field.layout, self.mirrors)
+        for fill in self._extensions[field.layout]:
             fill.run(field.data, self._signs(fill.face, len(field.data), first_vector))

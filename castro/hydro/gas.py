@@ -24,7 +24,8 @@ class Primitive:
 
     Give `density` and one of `pressure`, `temperature` and `internal_energy` (per gram); or give
     `pressure` and `temperature`. Missing components of `velocity` are zero. The last three fields
-    take a list in the run's order or a dict by name; by default the gas is all of the first species.
+    take a list in the run's order or a dict by name; by default the gas is all of the first species,
+    or where it replaces other gas, has the composition of that.
     """
 
     density: ArrayLike | None = None

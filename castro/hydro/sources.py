@@ -1,33 +1,28 @@
 """Every source term but the reactions, in the order of the paper's steps 2 and 3."""
 
-from typing import Protocol
+from collections.abc import Sequence
+
+import numpy as np
 
 from .._kernels import forces
 from ..amr.level import Level
+from ..arrays import Floats
+from ..gravity.field import GRAVITY, Gravity
+from ..mesh import boxes as box
+from ..mesh.batch import Batch
 from ..mesh.multifab import MultiFab
 from ..parameters import groups
 from .advection import Forcing
 from .external import ExternalSources
+from .layout import DENSITY, ENERGY
 from .settling import Settler
 
 CONSERVATIVE = 4  # castro.grav_source_type
 
 
-class Acceleration(Protocol):
-    """A gravitational field with three components, ghost cells included."""
-
-    axes: tuple[int, ...]  # those along which it can act
-
-    def before_step(self, level: Level, time: float) -> MultiFab:
-        """The field of the level's old state."""
-
-    def after_step(self, level: Level, time: float) -> MultiFab:
-        """The field of the level's new state."""
-
-
 class Sources:
     def __init__(
-        self, settings: groups.Sources, gravity: Acceleration | None, external: ExternalSources | None, settler: Settler
+        self, settings: groups.Sources, gravity: Gravity | None, external: ExternalSources | None, settler: Settler
     ) -> None:
         self._settings, self._gravity, self._external, self._settler = settings, gravity, external, settler
 
@@ -45,7 +40,8 @@ class Sources:
         """Add the old sources, then correct them with those at `time`. Returns the mass that floors added."""
         settings, geometry, floor_mass = self._settings, level.geometry, 0.0
         tiles, threads = level.layout.tiles, level.comm.threads
-        at_once = not (self._external or settings.do_sponge)  # nothing comes between gravity's two halves
+        settle_first = self._gravity is not None and self._gravity.needs_settled_density
+        at_once = not (self._external or settings.do_sponge or settle_first)  # nothing comes between gravity's halves
         with level.comm.timers("sources"):
             if self._external:
                 self._external.predict(level, dt)
@@ -64,6 +60,8 @@ class Sources:
                 floor_mass = self._settler.settle(level, level.new, level.old, rescue=rescue)
                 level.fill_ghosts(level.new, time)
                 self._external.correct(level, time, dt)
+            if settle_first:
+                floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
             if self._gravity:
                 self._pull(level, old, self._gravity.after_step(level, time), dt, predict=at_once, correct=True)
         return floor_mass
@@ -86,3 +84,32 @@ class Sources:
                 predict=predict,
                 correct=correct,
             )
+
+    def before_reflux(self, level: Level, excess: Floats) -> None:
+        """Keep the density that gravity last acted on, and account for the work done on the refluxed mass."""
+        if self._gravity is None or level.inner is None:
+            return
+        if self._gravity.needs_settled_density:
+            level.field("density before refluxing", 1).data[:] = level.new.data[DENSITY]
+        if self._settings.grav_source_type == CONSERVATIVE:
+            faces, cells = level.inner.coarse_faces, Batch(level.geometry, level.inner.coarse_cells)
+            axis, side = np.repeat(faces.directions, box.volumes(faces.cells), axis=0).T
+            pull = cells.gather(level.fields[GRAVITY].data)[axis, np.arange(cells.count)]
+            work = (0.5 - side) * level.geometry.dx[axis] * pull * excess[DENSITY]
+            level.inner.reflux(work[None], level.new.data[ENERGY : ENERGY + 1])
+
+    def after_reflux(self, levels: Sequence[Level]) -> bool:
+        """The sync sources of the paper's section 6.2.3. Returns whether there were any."""
+        former = self._gravity.synchronize(levels) if self._gravity else None
+        for level, gravity_before in zip(levels, former or ()):
+            density = level.fields["density before refluxing"] if level is levels[0] else level.new
+            forces.add_sync_sources(
+                level.layout.tiles,
+                level.new.data,
+                level.time - level.old_time,
+                level.comm.threads,
+                density_before=density.data,
+                gravity_before=gravity_before.data,
+                gravity=level.fields[GRAVITY].data,
+            )
+        return former is not None

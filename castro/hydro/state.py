@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from ..arrays import Floats
 from ..eos.interface import Composition, Thermodynamics
 from ..errors import CastroError, suggestion
@@ -22,7 +24,8 @@ class Catalog:
     gas: Gas
     center: Sequence[float]
     derived: dict[str, Derivation] = field(default_factory=dict)
-    stored: dict[str, tuple[str, int]] = field(default_factory=dict)  # kept beside the state: (level field, row)
+    stored: dict[str, Derivation] = field(default_factory=dict)  # plotted as state, though kept beside it
+    level_fields: set[str] = field(default_factory=set)  # those that `stored` reads
 
     @property
     def state_names(self) -> list[str]:
@@ -61,15 +64,15 @@ class State:
             row = catalog.gas.layout.names.index(name)
             return self._batch.gather(self._data[row : row + 1])[0]
         if name in catalog.stored:
-            source, row = catalog.stored[name]
-            return (
-                self._batch.gather(self._fields[source].data[row : row + 1])[0]
-                if source in self._fields
-                else 0 * self.density
-            )
+            return catalog.stored[name](self)
         if name not in catalog.derived:
             raise CastroError(f"there is no field {name!r}.{suggestion(str(name), catalog.names)}")
         return catalog.derived[name](self)
+
+    def _level_field(self, name: str, row: int = 0) -> Floats:
+        """Zero until the level has the field."""
+        field = self._fields.get(name)
+        return self._batch.gather(field.data[row : row + 1])[0] if field else np.zeros(self._batch.count)
 
     @property
     def density(self) -> Floats:

@@ -82,6 +82,13 @@ class LevelReader:
             f"{self.files[grid]} is {damage}: there is no record of box {grid} at byte {self._offsets[grid]}."
         )
 
+    def prefetch(self, file: BinaryIO, grid: int) -> None:
+        """Start the disk on a grid that is about to be read."""
+        if hasattr(os, "posix_fadvise"):
+            length = int(box.volumes(self.boxes[grid : grid + 1])[0]) * len(self._fields) * self.real.itemsize
+            for start in range(0, min(length, 2**26), 2**20):  # the system cuts a long request short
+                os.posix_fadvise(file.fileno(), self._offsets[grid] + start, 2**20, os.POSIX_FADV_WILLNEED)
+
     def stream(self, file: BinaryIO, grid: int, field: int, lengths: Ints) -> Iterator[Floats]:
         """One field of one grid, in runs of these lengths. Damage is known only after the last run."""
         real, digest = self._seek_data(file, grid), xxhash.xxh3_64()

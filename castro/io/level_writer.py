@@ -107,6 +107,10 @@ class LevelWriter:
                 offset += len(self._headers[grid]) + (first_field * cells + first_cell) * real.itemsize
                 for number, run in enumerate([stored] if stored.shape[1] == cells else stored):
                     _write_at(file.fileno(), run, offset + number * cells * real.itemsize)
+                if first_cell + stored.shape[1] == cells and hasattr(os, "posix_fadvise"):
+                    # This starts the disk on a finished box while the next is prepared.
+                    start, length = int(self._offsets[grid]), cells * self._fields * real.itemsize
+                    os.posix_fadvise(file.fileno(), start, length, os.POSIX_FADV_DONTNEED)
             os.fsync(file.fileno())
         return {grid: summary.lines() for grid, summary in summaries.items()}
 

@@ -56,7 +56,9 @@ def read_into(reader: LevelReader, layout: Layout, rows: Mapping[int, Floats], o
         with comm.together():
             if comm.rank in readers:
                 with reader.open(readers[comm.rank]) as file:
-                    for grid, overlaps in sorted(wanted[readers[comm.rank]].items()):
+                    queue = sorted(wanted[readers[comm.rank]].items())
+                    for number, (grid, overlaps) in enumerate(queue):
+                        reader.prefetch(file, queue[min(number + 1, len(queue) - 1)][0])
                         destinations = layout.regions(found.region[overlaps], found.cells[overlaps])
                         _read_grid(reader, file, grid, stored.boxes[grid : grid + 1], destinations, rows)
 

@@ -1,5 +1,6 @@
 """Ghost cells beyond the domain, filled by repeating or mirroring the cells inside it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,13 +21,15 @@ class Face:
 
 
 class BoundaryFill:
-    """Some layers of ghost cells beyond one face, across the whole of each local box, corners included."""
+    """Some layers of ghost cells beyond one face, corners included unless they lie beyond a face filled `later`."""
 
-    def __init__(self, layout: Layout, face: Face, mirror: bool, layers: range) -> None:
+    def __init__(self, layout: Layout, face: Face, mirror: bool, layers: range, later: Iterable[Face]) -> None:
         self.face, self.mirror, self._threads = face, mirror, layout.comm.threads
         axis, side = face.axis, face.side
         wall = side * layout.geometry.n_cell[axis]
         beyond = box.grow(layout.geometry.domain, 2**40)
+        for other in later:
+            beyond[0, other.side, other.axis] = layout.geometry.domain[0, other.side, other.axis]
         beyond[0, :, axis] = (wall + layers.start, wall + layers.stop) if side else (-layers.stop, -layers.start)
         ghosts = box.intersect(layout.grown_boxes, beyond)
         touching = np.flatnonzero(box.is_filled(ghosts))
@@ -51,11 +54,11 @@ def plan_boundaries(layout: Layout, mirrors: dict[Face, bool]) -> list[BoundaryF
     """
     beyond = (box.OUTWARD * (layout.grown_boxes - layout.geometry.domain) > 0).any(axis=0)
     mirrors = {face: mirror for face, mirror in mirrors.items() if beyond[face.side, face.axis]}
-    fills = [
-        BoundaryFill(layout, face, False, range(layout.ghosts[face.axis])) for face in mirrors if not mirrors[face]
-    ]
+    passes = [(face, range(layout.ghosts[face.axis])) for face in mirrors if not mirrors[face]]
     for axis, (ghosts, width) in enumerate(zip(layout.ghosts, layout.geometry.n_cell)):
-        for start in range(0, ghosts, width):
-            faces = (face for face in mirrors if mirrors[face] and face.axis == axis)
-            fills += [BoundaryFill(layout, face, True, range(start, start + width)) for face in faces]
-    return fills
+        faces = [face for face in mirrors if mirrors[face] and face.axis == axis]
+        passes += [(face, range(start, start + width)) for start in range(0, ghosts, width) for face in faces]
+    return [
+        BoundaryFill(layout, face, mirrors[face], layers, (other for other, _ in passes[number + 1 :]))
+        for number, (face, layers) in enumerate(passes)
+    ]

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._kernels import copying
 from ..arrays import Floats, Ints
+from . import boxes as box
 from . import regions
 from .multifab import Layout
 
@@ -39,10 +40,11 @@ class CopyPlan:
         return cls(source, found.grid, found.grid_cells, regions.within(table, found.region, found.cells))
 
     @classmethod
-    def for_ghosts(cls, layout: Layout) -> "CopyPlan":
+    def for_ghosts(cls, layout: Layout, corners: bool = True) -> "CopyPlan":
         """Fills ghost cells from the valid cells of the same layout."""
         found = layout.grids.overlaps(layout.grown_boxes)
-        ghost = (found.cells != layout.boxes[found.region]).any(axis=(1, 2))
+        axes_outside = (box.sizes(box.intersect(found.cells, layout.boxes[found.region])) <= 0).sum(axis=1)
+        ghost = axes_outside > 0 if corners else axes_outside == 1
         destinations = layout.regions(found.region[ghost], found.cells[ghost])
         return cls(layout, found.grid[ghost], found.grid_cells[ghost], destinations)
 

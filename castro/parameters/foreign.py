@@ -35,7 +35,6 @@ SWITCHES = {
     "castro.speed_limit": ("the speed limit", 0),
     "castro.moving_center": ("a moving centre", 0),
     "castro.use_pslope": ("hydrostatic pressure reconstruction", 0),
-    "castro.use_point_mass": ("a point mass", 0),
     "castro.point_mass_fix_solution": ("accretion onto the point mass", 0),
     "castro.fill_ambient_bc": ("ambient boundaries", 0),
     "castro.[xyz][lr]_ext_bc_type": ("hydrostatic boundaries", -1),

@@ -161,10 +161,13 @@ class Sources:
     do_react: bool | None = parameter(None, "Burn; by default if the network has reactions")
     grav_source_type: int = parameter(
         4,
-        "Gravity's work: 1 time-centred, 2 the same with the corrected momentum, 3 the change in kinetic energy, "
+        "Gravity's work: 1 time-centred, 2 the same with the corrected momentum, "
+        "3 the change in kinetic energy (first order), "
         "4 conservative, from the mass fluxes",
         choices=(1, 2, 3, 4),
     )
+    use_point_mass: bool = parameter(False, "Add a point mass at problem.center to any kind of gravity")
+    point_mass: float = parameter(0.0, "Its mass, in g", at_least=0, at_most=1e100)
     do_sponge: bool = parameter(False, "Damp the velocity of thin gas")
     sponge_upper_density: float = parameter(-1.0, "The sponge starts below this density", at_most=LARGEST)
     sponge_lower_density: float = parameter(-1.0, "The sponge has full strength below this density", at_most=LARGEST)
@@ -176,11 +179,22 @@ class Gravity:
     """Gravity."""
 
     PREFIX: ClassVar = "gravity."
-    gravity_type: str | None = parameter(None, "The kind of gravity", choices=("ConstantGrav",))
-    const_grav: float = parameter(
-        0.0, "The signed acceleration along the last axis, in cm/s^2", at_least=-1e100, at_most=1e100
+    gravity_type: str | None = parameter(
+        None, "The kind of gravity", choices=("ConstantGrav", "MonopoleGrav", "PoissonGrav")
     )
-    v: int = parameter(0, "Verbosity")
+    const_grav: float = parameter(
+        0.0, "For ConstantGrav, the signed acceleration along the last axis, in cm/s^2", at_least=-1e100, at_most=1e100
+    )
+    drdxfac: int = parameter(1, "Shells of the radial profile, and samples, in a cell's width", at_least=1, at_most=64)
+    max_multipole_order: int = parameter(
+        0, "The highest multipole in PoissonGrav's boundary values", at_least=0, at_most=40
+    )
+    abs_tol: float = parameter(
+        1e-11, "A solve ends when its residual is this fraction of 4 pi G rho at its peak", at_least=0, at_most=1
+    )
+    rel_tol: float = parameter(0.0, "Acts as abs_tol if it is larger", at_least=0, at_most=1)
+    max_cycles: int = parameter(50, "The most V-cycles in one solve", at_least=1)
+    v: int = parameter(0, "1 or more reports each solve")
 
 
 @group

@@ -97,6 +97,8 @@ class Settings:
             raise InputError("castro.do_grav = 1 needs gravity.gravity_type.", "castro.do_grav")
         if self.gravity.const_grav and self.gravity.gravity_type is None and sources.do_grav is None:
             raise InputError("gravity.const_grav needs gravity.gravity_type = ConstantGrav.", "gravity.const_grav")
+        if sources.use_point_mass and self.gravity.gravity_type is None and sources.do_grav is None:
+            raise InputError("castro.use_point_mass = 1 needs gravity.gravity_type.", "castro.use_point_mass")
         if sources.do_sponge and sources.sponge_timescale <= 0:
             raise InputError("castro.do_sponge = 1 needs a positive castro.sponge_timescale.", "castro.do_sponge")
         if sources.do_sponge and not 0 <= sources.sponge_lower_density <= sources.sponge_upper_density:

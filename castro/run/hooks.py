@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -50,8 +51,13 @@ class Hooks:
         geometry = batch.geometry
         return Cells(batch.position, tuple(geometry.dx[: geometry.dims].tolist()), time, geometry, self._catalog)
 
-    def _conserved(self, gas: object, batch: Batch) -> Floats:
-        return self._gas.conserved(_expect(gas, Primitive), batch.count, batch.describe_cell)
+    def _conserved(self, result: object, batch: Batch, replaced: State | None = None) -> Floats:
+        """Gas that replaces other gas keeps whatever passives it does not mention."""
+        gas = _expect(result, Primitive)
+        for name in ("mass_fractions", "auxiliaries", "advected") if replaced else ():
+            if isinstance(getattr(gas, name), tuple) and not getattr(gas, name):
+                gas = replace(gas, **{name: getattr(replaced, name)})
+        return self._gas.conserved(gas, batch.count, batch.describe_cell)
 
     def initial_state(self, batch: Batch, time: float) -> Floats:
         with self._calling("initial_state"):
@@ -70,9 +76,10 @@ class Hooks:
 
     def boundary_state(self, batch: Batch, data: Floats, face: Face, time: float) -> None:
         with self._calling("boundary_state"):
-            gas = self._problem.boundary_state(self._cells(batch, time), State(self._catalog, batch, time, data), face)
+            state = State(self._catalog, batch, time, data)
+            gas = self._problem.boundary_state(self._cells(batch, time), state, face)
             if gas is not None:
-                batch.scatter(self._conserved(gas, batch), data)
+                batch.scatter(self._conserved(gas, batch, state), data)
 
     def tag(self, batch: Batch, state: State, time: float) -> Bools:
         with self._calling("tag"):
@@ -87,7 +94,7 @@ class Hooks:
                 state = State(self._catalog, batch, time, before.data, level.fields, GHOSTS)
                 gas = self._problem.modify_state(self._cells(batch, time), state, dt)
                 if gas is not None:
-                    batch.scatter(self._conserved(gas, batch), level.new.data)
+                    batch.scatter(self._conserved(gas, batch, state), level.new.data)
 
     def max_time_step(self, level: Level) -> float:
         level.with_ghosts()

@@ -97,6 +97,7 @@ class Output:
 
     def totals(self) -> dict[str, float]:
         physics = self._run.physics
+        physics.publish(self._run.hierarchy.levels)
         return integrate(physics.integrals, self._run.hierarchy.levels, physics.catalog) | physics.tallies
 
     def _report_totals(self, dt: float) -> None:

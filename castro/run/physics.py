@@ -1,7 +1,7 @@
 """The equations, as the hierarchy sees them: one level's step, its retries, and its tags."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,20 +10,21 @@ from ..amr.level import Level
 from ..amr.tagging import Criteria
 from ..arrays import Bools, Floats
 from ..errors import InputError
-from ..gravity.constant import ConstantGravity
+from ..gravity.choice import make_gravity
 from ..hydro.advection import Advection
 from ..hydro.boundaries import Boundaries
-from ..hydro.derived import derived_fields, length
+from ..hydro.derived import derived_fields
 from ..hydro.external import ExternalSources
 from ..hydro.layout import MOMENTUM, PASSIVE
 from ..hydro.scheme import kernel_scheme
 from ..hydro.settling import Settler, StepFailure
-from ..hydro.sources import Acceleration, Sources
+from ..hydro.sources import Sources
 from ..hydro.state import Catalog
 from ..hydro.totals import hydro_integrals
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..mesh.multifab import MultiFab
+from .gravity_fields import add_gravity_fields
 from .hooks import Hooks, level_states
 from .setup import Setup
 
@@ -48,25 +49,25 @@ class Physics:
         scheme, instruction_set = kernel_scheme(settings.hydro, gas), settings.run.instruction_set
         self._settler = Settler(gas, scheme, instruction_set)
         self._hydro = Advection(settings.hydro, scheme, self.boundaries, self._settler, instruction_set, comm.threads)
-        self.gravity = self._make_gravity(geometry.dims)
+        self.gravity = make_gravity(settings, geometry, self.boundaries.codes, self.boundaries.extend, report)
+        if self.gravity:
+            self.integrals += add_gravity_fields(self.catalog, self.gravity)
         self._sources = Sources(settings.sources, self.gravity, self._make_external_sources(), self._settler)
         self.catalog.derived |= hooks.derived_fields()
         self._criteria = Criteria(
             settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, geometry.dims
         )
 
+        self.notices = [
+            f"amr.refinement_indicators names {name}, which has no keys." for name in self._criteria.undefined
+        ]
+        # Tags and a problem's methods might read the gravitational fields, which are otherwise kept only for output.
+        stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
+        self._fields_are_read = stepping_hooks or bool(self._criteria.fields & {*self.catalog.stored, "maggrav"})
         self.initial_data: Callable[[Level], None] = hooks.initialize
         self.tallies = {"floor_mass": 0.0}  # sums over the whole run, for the totals
         self.retries = 0
         self.sweeps = [0] * (settings.mesh.max_level + 1)  # the split scheme reverses its order on odd counts
-
-    def _make_gravity(self, dims: int) -> Acceleration | None:
-        if self._settings.gravity.gravity_type is None or self._settings.sources.do_grav is False:
-            return None
-        names = [f"grav_{axis}" for axis in "xyz"]
-        self.catalog.stored |= {"phiGrav": ("potential", 0)} | {name: ("gravity", n) for n, name in enumerate(names)}
-        self.catalog.derived["maggrav"] = lambda state: length([state[name] for name in names])
-        return ConstantGravity(self._settings.gravity.const_grav, dims, self.boundaries.extend)
 
     def _make_external_sources(self) -> ExternalSources | None:
         wanted, defined = self._settings.sources.add_ext_src, self.hooks.defines("source")
@@ -80,18 +81,32 @@ class Physics:
         """How many numbers a level keeps for each cell."""
         contents, settings = self.contents, self._settings
         states = 2 + settings.hydro.split + self.hooks.defines("modify_state")
-        gravity = 2 * len(self.gravity.axes) + 2 if self.gravity else 0
+        gravity = self.gravity.stored_components + len(self.gravity.axes) if self.gravity else 0
         return states * contents.components + gravity + (2 * contents.conserved + 1) * self.hooks.defines("source")
 
     def initialize(self, level: Level) -> None:
         self.initial_data(level)
         self._settler.settle(level, level.new, level.new, rescue=False)
-        self.prepare(level)
 
-    def prepare(self, level: Level) -> None:
-        """Give a new level the fields that are kept beside its state."""
+    def publish(self, levels: Sequence[Level]) -> None:
+        """Bring the fields that are kept beside the state up to date."""
         if self.gravity:
-            self.gravity.after_step(level, level.time)
+            self.gravity.publish(levels)
+
+    def show_hooks(self, levels: Sequence[Level]) -> None:
+        if self._fields_are_read:
+            self.publish(levels)
+
+    def regridded(self, levels: Sequence[Level], base: int) -> None:
+        if self.gravity:
+            self.gravity.regridded(levels, base)
+        self.show_hooks(levels[base:])
+
+    def before_reflux(self, level: Level, excess: Floats) -> None:
+        self._sources.before_reflux(level, excess)
+
+    def after_reflux(self, levels: Sequence[Level]) -> bool:
+        return self._sources.after_reflux(levels)
 
     def settle(self, level: Level, *, stepped: bool) -> None:
         try:
@@ -100,7 +115,6 @@ class Physics:
             )
         except StepFailure as failure:
             raise StepFailure(f"level {level.index}, {failure}, after an exchange between levels") from None
-        self.prepare(level)
 
     def tag(self, level: Level) -> Iterator[tuple[Batch, Bools]]:
         for batch, state in level_states(self.catalog, level, GHOSTS):
@@ -115,6 +129,8 @@ class Physics:
         """Advance a level, in smaller and smaller substeps until they succeed."""
         start, courant = level.with_ghosts(), level.signal_rate * dt * self._settings.hydro.do_hydro
         level.old, level.new, level.ghosts_are_current = start, level.old, False
+        if self.gravity:
+            self.gravity.begin(level)
         for retry in range(RETRIES + 1):
             try:
                 if courant / 2**retry > 1 + 1e-6:

@@ -45,7 +45,7 @@ class LevelFields:
 
     def __init__(self, level: Level, catalog: Catalog, frozen: bool) -> None:
         self.grids, self.layout, self._catalog, self._time = level.grids, level.layout, catalog, level.time
-        kept = {source: level.fields[source] for source, _ in catalog.stored.values() if source in level.fields}
+        kept = {name: field for name, field in level.fields.items() if name in catalog.level_fields}
         self._state = level.with_ghosts().copy() if frozen else level.with_ghosts()
         self._fields = {name: field.copy() for name, field in kept.items()} if frozen else kept
         self._gathered: tuple[str, dict[int, Floats]] = "", {}
@@ -68,11 +68,13 @@ class LevelFields:
 
 def take_snapshot(run: Assembly) -> Snapshot:
     catalog = run.physics.catalog
+    run.physics.publish(run.hierarchy.levels)
     levels = [LevelFields(level, catalog, frozen=True) for level in run.hierarchy.levels]
     return Snapshot(run.outline(list(dict.fromkeys(catalog.names))), levels)
 
 
 def write_plotfile(run: Assembly, path: Path, fields: list[str], report: Callable[[str], None]) -> None:
+    run.physics.publish(run.hierarchy.levels)
     levels = [LevelFields(level, run.physics.catalog, frozen=False) for level in run.hierarchy.levels]
     real = np.dtype(np.float64 if run.settings.precision.format == "NATIVE" else np.float32)
     write_dataset(

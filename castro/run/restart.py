@@ -1,7 +1,7 @@
 """Saving all of a run to a checkpoint, and taking it up again with the same bits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,9 +24,13 @@ from .assembly import Assembly
 THERMODYNAMIC_KEYS = ("eos.", "castro.small_", "castro.dual_energy_")
 
 
-def _rows(run: Assembly, level: Level) -> dict[str, Floats]:
-    """Every array of a level that the next step depends on."""
-    return dict(zip(run.setup.gas.layout.names, level.new.data))
+def _rows(run: Assembly, level: Level, among: Sequence[str] | None = None) -> dict[str, Floats]:
+    """Every array of a level that the next step depends on, or those `among` some names."""
+    rows = dict(zip(run.setup.gas.layout.names, level.new.data))
+    for name in run.physics.gravity.saved_fields if run.physics.gravity else ():
+        if among is None or name in among:
+            rows[name] = level.field(name, 1).data[0]
+    return {name: row for name, row in rows.items() if among is None or name in among}
 
 
 def _thermodynamics(run: Assembly) -> dict[str, str]:
@@ -43,6 +47,8 @@ def _gather(rows: list[Floats], batch: Batch) -> Floats:
 
 def write_checkpoint(run: Assembly, path: Path, report: Callable[[str], None]) -> None:
     levels = run.hierarchy.levels
+    if run.physics.gravity and run.physics.gravity.saved_fields:
+        run.physics.publish(levels)
     write_dataset(
         path,
         run.outline(list(_rows(run, levels[0]))),
@@ -114,7 +120,7 @@ def check_compatible(run: Assembly, dataset: Dataset) -> None:
 
 def read_level(run: Assembly, level: Level, dataset: Dataset, stored_index: int, offset: Ints | int = 0) -> None:
     fields = dataset.outline.fields
-    rows = {fields.index(name): row for name, row in _rows(run, level).items() if name in fields}
+    rows = {fields.index(name): row for name, row in _rows(run, level, fields).items()}
     read_into(dataset.levels[stored_index], level.layout, rows, offset)
 
 
@@ -145,8 +151,8 @@ def restore(run: Assembly, dataset: Dataset) -> None:
         level.signal_rate = saved["signal_rates"][index]
         if not (same_gas and math.isfinite(level.signal_rate)):
             run.physics.settle(level, stepped=False)
-        run.physics.prepare(level)
     restore_counters(run, saved)
+    run.physics.regridded(hierarchy.levels, 0)
 
 
 def resume(run: Assembly, name: str, checkpoints: Series, warn: Callable[[str], None]) -> Path | None:

@@ -94,3 +94,20 @@ def test_two_simulations_do_not_disturb_each_other_and_a_snapshot_stays():
         first.step(), other.step()
     assert_same_bits(first, run("sod", QUIET))
     assert set(start.line("density")[1]) == {1, 0.125}
+
+
+@pytest.mark.parametrize("walls", [[WALL, WALL, WALL], [OUTFLOW, WALL, INFLOW], [INFLOW, PERIODIC, OUTFLOW]])
+def test_a_boundary_that_hands_back_what_it_is_given_is_an_outflow(walls):
+    """So it must see no unfilled corner, and keep the composition that it does not mention."""
+
+    def gas(cells):
+        share = 0.5 + 0.3 * np.sin(5 * cells.radius)
+        return castro.Primitive(density=1 + cells.x, pressure=1 + cells.z, mass_fractions=[share, 1 - share])
+
+    def same(cells, state, face):
+        return castro.Primitive(density=state.density, internal_energy=state.internal_energy, velocity=state.velocity)
+
+    inputs = grid([8, 8, 8], walls, [OUTFLOW, walls[1] and OUTFLOW, WALL]) | refine(1, value_greater=1.7)
+    inputs |= {"max_step": 2, "network.species": "A B"}
+    plain, hooked = run(inputs, problem=problem(gas)), run(inputs, problem=problem(gas, boundary_state=same))
+    np.testing.assert_allclose(finest(hooked, "rho_B"), finest(plain, "rho_B"), rtol=1e-12)

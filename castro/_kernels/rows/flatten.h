@@ -2,7 +2,10 @@
 #pragma once
 #include "reconstruct.h"
 
-/* How much each cell looks like a shock along one axis, from 0 to 1 (Fryxell et al. 2000). */
+/* How much each cell looks like a shock along one axis, from 0 to 1 (Fryxell et al. 2000).
+ *
+ * Beyond their test, the flow must converge more here than nearby: an even squeeze has a ratio of
+ * 0.5. Otherwise the pressure step where dual energy switches over, in a cold collapse, is flattened. */
 KERNEL void detect_shocks(const Stencil *stencil, int axis, long count, double *shocks)
 {
     const Stencil s = *stencil;
@@ -12,7 +15,9 @@ KERNEL void detect_shocks(const Stencil *stencil, int axis, long count, double *
         vec jump = magnitude(right - left);
         vec steepness = jump / magnitude(load(s.cell[4] + PRES + i) - load(s.cell[0] + PRES + i));
         mask strong = below(0.33 * lesser(left, right), jump);
-        mask converging = at_most(load(s.cell[3] + normal + i), load(s.cell[1] + normal + i));
+        vec squeeze = load(s.cell[1] + normal + i) - load(s.cell[3] + normal + i);
+        vec wider_squeeze = load(s.cell[0] + normal + i) - load(s.cell[4] + normal + i);
+        mask converging = at_most(greater(0.55 * wider_squeeze, splat(0)), squeeze);
         store(shocks + i, only(strong & converging, clamp(10 * (steepness - 0.75), splat(0), splat(1))));
     }
 }

@@ -1,0 +1,132 @@
+"""Radial profiles about a centre: binning cells into one, and spreading one over cells."""
+from cython.parallel cimport prange
+from libc.math cimport sqrt
+from libc.stdint cimport int64_t
+
+from .region cimport Radial, Region, cell_volume, regions_of, row_start
+from .threads cimport thread_number
+
+
+cdef enum:
+    CHUNK = 64  # cells whose radii are computed in one vector loop
+
+
+cdef struct Frame:
+    double origin[3]  # the position of face 0, relative to the centre
+    double dx[3]      # zero, with the origin, along an axis that does not count
+
+
+cdef inline void find_radii(const Frame *frame, double first, double across, int count, double per_bin,
+                            double *radii) noexcept nogil:
+    cdef double x, origin = frame.origin[0], dx = frame.dx[0]
+    cdef int i
+    for i in range(count):
+        x = origin + (first + i) * dx
+        radii[i] = per_bin * sqrt(x * x + across)
+
+
+cdef inline double squared(double x) noexcept nogil:
+    return x * x
+
+
+cdef struct Binning:
+    Frame frame
+    Radial radial
+    int samples[3]
+    double per_bin, first_bin
+    double mass_scale, volume_scale  # make each less than 2^31
+
+
+cdef void bin_row(const Binning *how, const double *density, double first, int64_t count, double across, double width,
+                  int64_t *sums) noexcept nogil:
+    """Bins hold integers, so that the order of the cells does not matter: 62 bits of mass and 31 of volume."""
+    cdef double radii[CHUNK]
+    cdef double volume = 1, mass
+    cdef Radial sample = Radial(how.radial.power, how.radial.origin / width)
+    cdef int64_t chunk, start, i, whole
+    cdef int64_t *bin
+    for chunk in range((count + CHUNK - 1) // CHUNK):
+        start = chunk * CHUNK
+        find_radii(&how.frame, first + start, across, min(<int64_t> CHUNK, count - start), how.per_bin, radii)
+        for i in range(min(<int64_t> CHUNK, count - start)):
+            if sample.power:
+                volume = cell_volume(sample, (first + start + i) / width - 0.5)
+            mass = how.mass_scale * volume * density[start + i]
+            whole, bin = <int64_t> mass, sums + 3 * <int64_t> (radii[i] - how.first_bin)
+            bin[0] += whole
+            bin[1] += <int64_t> ((mass - whole) * 2147483648.0)
+            bin[2] += <int64_t> (how.volume_scale * volume)
+
+
+cdef void bin_tile(const Binning *how, const Region *tile, const double *density, int64_t *sums) noexcept nogil:
+    cdef const Frame *frame = &how.frame
+    cdef int64_t a, j, k
+    cdef int nx = how.samples[0], ny = how.samples[1], nz = how.samples[2]
+    cdef double y, z
+    for k in range(tile.size[2] * nz):
+        for j in range(tile.size[1] * ny):
+            y = frame.origin[1] + (tile.lo[1] * ny + j + 0.5) / ny * frame.dx[1]
+            z = frame.origin[2] + (tile.lo[2] * nz + k + 0.5) / nz * frame.dx[2]
+            for a in range(nx):  # a multiple of 2^-16, so that adding a cell's index never rounds
+                bin_row(how, density + row_start(tile, j // ny, k // nz),
+                        tile.lo[0] + <int64_t> (65536 * (a + 0.5) / nx) / 65536.0, tile.size[0],
+                        squared(y) + squared(z), 1.0 / nx, sums)
+
+
+def bin_mass(const int64_t[:, ::1] tiles, const double[:, ::1] density, Binning how, int64_t[:, :, ::1] sums):
+    cdef Py_ssize_t n
+    cdef int threads = sums.shape[0]
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        bin_tile(&how, regions_of(tiles) + n, &density[0, 0], &sums[thread_number(), 0, 0])
+
+
+cdef struct Spreading:
+    Frame frame
+    double per_node, first_node
+    double point_mass  # times G
+    bint add
+
+
+cdef void pull_row(const Spreading *how, const double *table, double first, int64_t count, double y, double z,
+                   double *out, int64_t component, int dims) noexcept nogil:
+    cdef double radii[CHUNK]
+    cdef double pull[CHUNK]
+    cdef double place, r, origin = how.frame.origin[0], dx = how.frame.dx[0]
+    cdef int64_t chunk, start, node
+    cdef int i, size, axis
+    cdef double *g
+    for chunk in range((count + CHUNK - 1) // CHUNK):
+        start = chunk * CHUNK
+        size = min(<int64_t> CHUNK, count - start)
+        find_radii(&how.frame, first + start, y * y + z * z, size, how.per_node, radii)
+        for i in range(size):
+            pull[i] = 0
+            if table:
+                place = radii[i] - how.first_node
+                node = <int64_t> place
+                pull[i] = table[node] + (place - node) * (table[node + 1] - table[node])
+        for i in range(size if how.point_mass else 0):
+            r = radii[i] / how.per_node
+            pull[i] -= how.point_mass / (r * r * r) if radii[i] > 1e-6 else 0
+        for axis in range(dims):
+            g = out + axis * component + start
+            for i in range(size):
+                place = origin + (first + start + i) * dx if axis == 0 else y if axis == 1 else z
+                g[i] = (g[i] if how.add else 0) + pull[i] * place
+
+
+def spread_pull(const int64_t[:, ::1] tiles, const double[::1] table, Spreading how, double[:, ::1] gravity, int dims,
+                int threads):
+    cdef const Region *tile
+    cdef const double *nodes = NULL
+    cdef int64_t n, j, k
+    if table is not None:
+        nodes = &table[0]
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        tile = regions_of(tiles) + n
+        for k in range(tile.size[2]):
+            for j in range(tile.size[1]):
+                pull_row(&how, nodes, tile.lo[0] + 0.5, tile.size[0],
+                         how.frame.origin[1] + (tile.lo[1] + j + 0.5) * how.frame.dx[1],
+                         how.frame.origin[2] + (tile.lo[2] + k + 0.5) * how.frame.dx[2],
+                         &gravity[0, row_start(tile, j, k)], gravity.shape[1], dims)

@@ -1,0 +1,48 @@
+"""The kind of gravity that the inputs ask for."""
+
+from collections.abc import Callable, Mapping
+
+from ..amr.contents import GHOSTS
+from ..errors import InputError
+from ..mesh.boundary_plan import Face
+from ..mesh.geometry import Geometry
+from ..mesh.multifab import MultiFab
+from ..parameters.settings import Settings
+from .field import Gravity, Surroundings
+from .monopole import MonopoleGravity
+from .poisson import PoissonGravity
+from .symmetry import Symmetry
+
+
+def make_gravity(
+    settings: Settings,
+    geometry: Geometry,
+    codes: Mapping[Face, int],
+    extend: Callable[[MultiFab, int], None],
+    report: Callable[[str], None],
+) -> Gravity | None:
+    chosen, sources = settings.gravity, settings.sources
+    if chosen.gravity_type is None or sources.do_grav is False:
+        return None
+    around = Surroundings(
+        geometry.dims,
+        settings.center.center,
+        sources.point_mass * sources.use_point_mass,
+        chosen.const_grav * (chosen.gravity_type == "ConstantGrav"),
+        GHOSTS if settings.hydro.split else 1,
+        extend,
+    )
+    if around.point_mass and geometry.coord_sys and settings.center.center[0]:
+        raise InputError("problem.center must be at r = 0, since the point mass lies there.", "problem.center")
+    if chosen.gravity_type == "ConstantGrav":
+        return Gravity(around)
+    symmetry = Symmetry(geometry, codes, settings.center.center)
+    if chosen.gravity_type == "PoissonGrav":
+        return PoissonGravity(around, symmetry, chosen, report)
+    if symmetry.dimension != 3:
+        raise InputError(
+            "gravity.gravity_type = MonopoleGrav needs a 1D spherical, r-z or 3D domain, with no axis that is "
+            "periodic or between two symmetry planes. PoissonGrav works in any domain.",
+            "gravity.gravity_type",
+        )
+    return MonopoleGravity(around, symmetry, chosen.drdxfac)

@@ -1,0 +1,98 @@
+"""What every kind of gravity provides, and the kinds that do not depend on the gas."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._kernels import radial
+from ..amr.level import Level
+from ..arrays import Floats, Ints
+from ..constants import GRAVITATIONAL_CONSTANT
+from ..mesh import regions
+from ..mesh.multifab import MultiFab
+from .symmetry import radial_frame
+
+# A level's fields: the acceleration at its newest time, with three components, and the gas's own potential.
+GRAVITY, POTENTIAL = "gravity", "potential"
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What a gravitational field needs to know of the run."""
+
+    dims: int
+    center: Sequence[float]
+    point_mass: float
+    uniform: float  # an acceleration along the last axis
+    margin: int  # how many ghost cells need the field
+    extend: Callable[[MultiFab, int], None]  # continues a field beyond the domain, given its first vector component
+
+
+class Gravity:
+    """A uniform acceleration and a point mass. Subclasses add the gas's own pull. Methods are collective."""
+
+    needs_settled_density = False
+    saved_fields: tuple[str, ...] = ()  # what a checkpoint must hold
+    stored_components = 3  # for each cell, beside the state and the mass fluxes
+
+    def __init__(self, around: Surroundings) -> None:
+        self._around = around
+        uniform_only = type(self) is Gravity and not around.point_mass
+        self.axes = (around.dims - 1,) if uniform_only else tuple(range(around.dims))
+
+    def regridded(self, levels: Sequence[Level], base: int) -> None:
+        """The levels above `base` have new grids. All from `base` up are at the same time."""
+
+    def begin(self, level: Level) -> None:
+        """A level is about to step from its old state, perhaps several times over."""
+
+    def before_step(self, level: Level, time: float) -> MultiFab:
+        """The field of the level's old state."""
+        if GRAVITY not in level.fields:
+            field = level.field(GRAVITY, 3)
+            if self._around.uniform:
+                field.data[self._around.dims - 1] = self._around.uniform
+            self._add_point_mass(level, field)
+            self._close(level, field)
+        return level.fields[GRAVITY]
+
+    def after_step(self, level: Level, time: float) -> MultiFab:
+        """The field of the level's new state."""
+        return self.before_step(level, time)
+
+    def synchronize(self, levels: Sequence[Level]) -> list[MultiFab] | None:
+        """The first of these levels has been refluxed. If that changes their fields, returns the former ones."""
+        return None
+
+    def publish(self, levels: Sequence[Level]) -> None:
+        """Bring the fields GRAVITY and POTENTIAL of these levels up to date, without affecting later steps."""
+        for level in levels:
+            self.before_step(level, level.time)
+
+    def external_potential(self, position: Sequence[Floats]) -> Floats:
+        around = self._around
+        radius = np.sqrt(sum((x - center) ** 2 for x, center in zip(position, around.center)))
+        return -around.uniform * position[-1] - GRAVITATIONAL_CONSTANT * around.point_mass / np.where(
+            radius, radius, np.inf
+        )
+
+    def _needed_cells(self, level: Level) -> Ints:
+        return regions.chop(level.layout.grown(level.geometry.along_axes(self._around.margin)), np.array([4096, 40, 8]))
+
+    def _spread(self, level: Level, field: MultiFab, cells: Ints, table: Floats | None, **how: float) -> None:
+        geometry = level.geometry
+        frame = radial_frame(geometry, self._around.center, range(geometry.dims))
+        fixed = {"frame": frame, "point_mass": GRAVITATIONAL_CONSTANT * self._around.point_mass}
+        radial.spread_pull(cells, table, fixed | how, field.data, geometry.dims, level.comm.threads)
+
+    def _add_point_mass(self, level: Level, field: MultiFab, cells: Ints | None = None) -> None:
+        if self._around.point_mass:
+            cells = self._needed_cells(level) if cells is None else cells
+            self._spread(level, field, cells, None, per_node=1 / level.geometry.dx[0], first_node=0, add=True)
+
+    def _close(self, level: Level, field: MultiFab) -> None:
+        """Make the ghost cells beyond the domain agree with its boundary conditions."""
+        if any(level.geometry.periodic):
+            level.exchange(field)
+        self._around.extend(field, 0)

@@ -1,0 +1,101 @@
+"""The monopole approximation (Almgren et al. 2010, sections 4 and 6.2.2)."""
+
+import math
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..amr.level import Level
+from ..arrays import Floats
+from ..constants import GRAVITATIONAL_CONSTANT
+from ..mesh import boxes as box
+from ..mesh.batch import batches
+from ..mesh.multifab import MultiFab
+from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
+from .profile import Profile, bin_cells, radial_extent
+from .symmetry import Symmetry
+
+OTHER_BUFFER = "other gravity"
+Weighted = list[tuple[float, Profile]]
+
+
+class MonopoleGravity(Gravity):
+    """A level feels its own cells, and the uncovered cells of coarser levels, interpolated to its time."""
+
+    stored_components = 6
+
+    def __init__(self, around: Surroundings, symmetry: Symmetry, samples: int) -> None:
+        super().__init__(around)
+        self._symmetry, self._samples = symmetry, samples
+        self._uncovered: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
+        self._tables: WeakKeyDictionary[MultiFab, Floats] = WeakKeyDictionary()
+
+    def begin(self, level: Level) -> None:
+        self._uncovered[level] = {}
+
+    def _profiles(self, level: Level, state: MultiFab, time: float) -> Weighted:
+        tables = [level.layout.tiles] + [level.uncovered()] * bool(level.inner)
+        own, *uncovered = bin_cells(level, state.data[:1], tables, self._symmetry, self._samples)
+        self._uncovered.setdefault(level, {}).update(zip([time], uncovered))
+        profiles, coarser = [(1.0, own)], level.coarser
+        while coarser:
+            known = self._uncovered[coarser]
+            profiles += [(weight, known[at]) for weight, at in coarser.time_weights(time)]
+            coarser = coarser.coarser
+        return profiles
+
+    def _pull(self, profiles: Weighted, nodes: Floats, shell: float) -> Floats:
+        """g / r at some radii, half a shell apart. It is smooth at the centre, and constant in a uniform ball.
+
+        A shell holds whole samples, so its volume is only roughly right. The mass that goes with the
+        volume of the true sphere is free of that noise.
+        """
+        edges = shell * np.arange(max(int(nodes[0] / shell) - 8, 0), int(nodes[-1] / shell) + 9)
+        mass, volume = np.sum([weight * profile.within(edges) for weight, profile in profiles], axis=0)
+        geometry = self._symmetry.geometry
+        sphere = 4 * math.pi / 3 * (nodes**3 - (geometry.lo[0] ** 3 if geometry.dims == 1 else 0))
+        whole = (nodes < self._symmetry.inscribed_radius - shell * self._samples) & (
+            geometry.dims != 2 or geometry.lo[0] == 0
+        )
+        enclosed = np.where(whole, np.interp(sphere, volume, mass), np.interp(nodes**3, edges**3, mass))
+        pull = -GRAVITATIONAL_CONSTANT * enclosed / nodes.clip(0.5 * shell) ** 3
+        pull[0] = pull[0] if nodes[0] else pull[1]
+        return pull
+
+    def _update(self, level: Level, state: MultiFab, time: float) -> tuple[Weighted, Floats, Floats]:
+        """Set the level's field. Returns the profiles that it comes from, some radii, and g / r at each."""
+        with level.comm.timers("gravity"):
+            geometry, field, profiles = level.geometry, level.field(GRAVITY, 3), self._profiles(level, state, time)
+            spacing = 0.5 * geometry.dx[: geometry.dims].min() / self._samples
+            reach = box.grow(level.grids.boxes, level.layout.ghosts)
+            nearest, farthest = radial_extent(reach, self._symmetry.frame(geometry))
+            first = max(int(nearest / spacing) - 1, 0)
+            nodes = spacing * np.arange(first, int(farthest / spacing) + 3)
+            table = self._pull(profiles, nodes, 2 * spacing)
+            if not np.array_equal(table, self._tables.get(field, ())):  # often the last step left it right
+                self._spread(
+                    level, field, self._needed_cells(level), table, per_node=1 / spacing, first_node=first, add=False
+                )
+                self._close(level, field)
+                self._tables[field] = table
+            return profiles, nodes, table
+
+    def before_step(self, level: Level, time: float) -> MultiFab:
+        self._update(level, level.old, time)
+        return level.fields[GRAVITY]
+
+    def after_step(self, level: Level, time: float) -> MultiFab:
+        level.fields[GRAVITY], level.fields[OTHER_BUFFER] = level.field(OTHER_BUFFER, 3), level.fields[GRAVITY]
+        self._update(level, level.new, time)
+        return level.fields[GRAVITY]
+
+    def publish(self, levels: Sequence[Level]) -> None:
+        for level in levels:
+            profiles, nodes, table = self._update(level, level.new, level.time)
+            outermost = sum(weight * profile.potential(nodes[-1:]) for weight, profile in profiles)
+            drops = 0.25 * (table[1:] + table[:-1]) * np.diff(nodes**2)  # the integral of g between nodes
+            potential = outermost + np.append(drops[::-1].cumsum()[::-1], 0)
+            for batch in batches(level.geometry, level.layout.valid):
+                radius = np.linalg.norm(np.array(batch.position) - self._symmetry.center[:, None], axis=0)
+                batch.scatter(np.interp(radius**2, nodes**2, potential)[None], level.field(POTENTIAL, 1).data)

@@ -1,0 +1,216 @@
+"""Self-gravity from the Poisson equation, with subcycling (Almgren et al. 2010, sections 4 and 6.2.3)."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..amr.coarse_fill import CoarseFill
+from ..amr.contents import Contents
+from ..amr.level import Level
+from ..arrays import Floats
+from ..constants import GRAVITATIONAL_CONSTANT
+from ..errors import CastroError
+from ..mesh.batch import batches
+from ..mesh.copy_plan import CopyPlan
+from ..mesh.exact_sum import ExactSums
+from ..mesh.multifab import MultiFab
+from ..multigrid.solver import Unknown, solve
+from ..parameters import groups
+from .far_field import FarField
+from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
+from .profile import peak
+from .symmetry import Symmetry
+
+FOUR_PI_G = 4 * math.pi * GRAVITATIONAL_CONSTANT
+START_GRAVITY, SUBSTEP_GRAVITY = "gravity at the start", "gravity before a substep"
+
+
+class LevelPotential(Unknown):
+    """A level's potential, on multigrid's boxes, with what it keeps from the start of its step."""
+
+    def __init__(self, level: Level, symmetry: Symmetry) -> None:
+        ratio = level.geometry.n_cell[0] // level.coarser.geometry.n_cell[0] if level.coarser else 0
+        super().__init__(level.grids, symmetry.mirrors, ratio, level.comm)
+        self.level, layout = level, self.stage.layout
+        self.inwards, self.outwards = (
+            CopyPlan.into(layout.valid, level.layout),
+            CopyPlan.into(level.layout.valid, layout),
+        )
+        self.face_points, weights = self.stage.edges.face_points()
+        self.open_points = np.flatnonzero(weights)
+        self.start = self.stage.new_field()
+        self.lagged_source: Floats | None = None
+        self.lagged_excess: Floats | None = None
+        self.coarser: LevelPotential | None = None
+        self.ghost_fill: CoarseFill | None = None
+
+
+class Background:
+    """What the coarsest level's density tells every solve."""
+
+    def __init__(self, level: Level, density: Floats, symmetry: Symmetry, settings: groups.Gravity) -> None:
+        self.peak, self.mean, self.far_field = peak(level, density), 0.0, None
+        if symmetry.dimension:
+            self.far_field = FarField(level, density, symmetry, settings.max_multipole_order, settings.drdxfac)
+            return
+        sums = ExactSums(1)  # a body that repeats in every direction pulls only by its departures from the mean
+        for batch in batches(level.geometry, level.layout.valid):
+            sums.add(0, batch.gather(density)[0])
+        self.mean = sums.totals(level.comm)[0] / level.grids.cell_count
+
+
+class PoissonGravity(Gravity):
+    needs_settled_density = True
+    saved_fields = (POTENTIAL,)
+    stored_components = 13
+
+    def __init__(
+        self, around: Surroundings, symmetry: Symmetry, settings: groups.Gravity, report: Callable[[str], None]
+    ) -> None:
+        super().__init__(around)
+        self._symmetry, self._settings, self._report = symmetry, settings, report
+        self._potentials: list[LevelPotential] = []
+        self._backgrounds: dict[float, Background] = {}
+        self._contents = Contents(3, 3, 0, 3, 3, lambda layout: lambda field, time: around.extend(field, 0))
+
+    def regridded(self, levels: Sequence[Level], base: int) -> None:
+        """A composite solve, which starts from the old potential where there is one."""
+        with levels[0].comm.timers("gravity"):
+            former, self._potentials = self._potentials, self._potentials[:base]
+            for level in levels[base:]:
+                previous = former[level.index] if level.index < len(former) else None
+                potential = previous if previous and previous.level is level else LevelPotential(level, self._symmetry)
+                if level.index and potential.coarser is not self._potentials[-1]:
+                    self._link(potential, self._potentials[-1])
+                if potential is not previous:
+                    self._guess(potential, previous)
+                self._potentials.append(potential)
+            self._solve(self._potentials[base:], levels[base].time, [level.new for level in levels[base:]], "composite")
+
+    def _link(self, potential: LevelPotential, coarser: LevelPotential) -> None:
+        level, potential.coarser = potential.level, coarser
+        potential.rest_on(coarser)
+        pieces = level.grids.uncovered(level.layout.grown_boxes)
+        potential.ghost_fill = CoarseFill(level.layout, *pieces, coarser.level.layout, self._contents)
+
+    @staticmethod
+    def _guess(potential: LevelPotential, previous: LevelPotential | None) -> None:
+        if POTENTIAL in potential.level.fields:  # from a checkpoint
+            potential.inwards.run(potential.level.fields[POTENTIAL].data, potential.phi)
+            return
+        if potential.coarser:
+            potential.guess_from(potential.coarser)
+        if previous:
+            CopyPlan.into(potential.stage.layout.valid, previous.stage.layout).run(previous.phi, potential.phi)
+
+    def _backgrounds_at(self, time: float) -> list[tuple[float, Background]]:
+        weights = [(1.0, time)] if time in self._backgrounds else self._potentials[0].level.time_weights(time)
+        return [(weight, self._backgrounds[at]) for weight, at in weights]
+
+    def _set_problem(self, potentials: Sequence[LevelPotential], time: float, states: Sequence[MultiFab]) -> float:
+        """Set the right-hand sides and the boundary values. Returns the largest source."""
+        first = potentials[0]
+        if first.coarser is None:
+            self._backgrounds[time] = Background(first.level, states[0].data[:1], self._symmetry, self._settings)
+        else:
+            coarse, fraction = first.coarser, first.coarser.level.fraction_of_step(time)
+            later = (coarse.phi, fraction) if fraction < 1 else ()
+            first.junctions[0].interpolate(coarse.start if later else coarse.phi, first.edge_values, *later)
+        backgrounds = self._backgrounds_at(time)
+        largest = FOUR_PI_G * max(background.peak for _, background in backgrounds)
+        for potential, state in zip(potentials, states):
+            points = potential.face_points[:, potential.open_points]
+            values = [weight * each.far_field.potential(points) for weight, each in backgrounds if each.far_field]
+            potential.edge_values[0, potential.stage.edges.inner_count + potential.open_points] = sum(values)
+            potential.inwards.run(state.data[:1], potential.rhs)
+            potential.rhs -= sum(weight * each.mean for weight, each in backgrounds)
+            potential.rhs *= FOUR_PI_G
+            largest = max(largest, potential.stage.largest(potential.rhs))
+        return first.level.comm.maximum(largest)[0]
+
+    def _solve(self, potentials: Sequence[LevelPotential], time: float, states: Sequence[MultiFab], kind: str) -> None:
+        first, settings = potentials[0], self._settings
+        tolerance = max(settings.abs_tol, settings.rel_tol) * self._set_problem(potentials, time, states)
+        if kind == "level" and first.lagged_source is not None:
+            first.rhs += first.lagged_source
+        levels = f"level {first.level.index}" + f" to {potentials[-1].level.index}" * (len(potentials) > 1)
+        try:
+            history = solve(potentials, tolerance, settings.max_cycles)
+        except CastroError as stall:
+            raise CastroError(f"the {kind} solve for gravity on {levels} at t = {time:.9g} failed: {stall}") from None
+        if settings.v and len(history) > 1:
+            self._report(
+                f"{kind} solve on {levels}: {len(history) - 1} cycles, residual {history[0]:.3g} to {history[-1]:.3g}"
+            )
+
+    def _excess(self, potential: LevelPotential) -> Floats | None:
+        finer = self._potentials[potential.level.index + 1 :]
+        return finer[0].junctions[0].excess(finer[0].phi, potential.phi) if finer else None
+
+    def begin(self, level: Level) -> None:
+        """Keep the paper's lagged correction, the composite potential less the level's own.
+
+        Adding it to a level solve is the same as adding its Laplacian to the source, which saves a solve.
+        """
+        with level.comm.timers("gravity"):
+            potential = self._potentials[level.index]
+            if level.index == 0:
+                self._backgrounds.clear()
+            potential.lagged_source, potential.lagged_excess = None, self._excess(potential)
+            if level.inner:
+                self._set_problem([potential], level.time, [level.old])
+                potential.fill_ghosts()
+                potential.lagged_source = potential.stage.new_field()
+                potential.stage.residual(potential.phi, potential.rhs, potential.lagged_source)
+                potential.lagged_source *= -1
+            potential.start[:] = potential.phi
+
+    def before_step(self, level: Level, time: float) -> MultiFab:
+        with level.comm.timers("gravity"):
+            potential, first = self._potentials[level.index], time == level.time
+            if first:  # perhaps not for the first time
+                potential.phi[:] = potential.start
+            self._solve([potential], time, [level.old], "level")  # seldom needs a cycle
+            return self._find_field(
+                potential, START_GRAVITY if first else SUBSTEP_GRAVITY, time, potential.lagged_excess
+            )
+
+    def after_step(self, level: Level, time: float) -> MultiFab:
+        with level.comm.timers("gravity"):
+            potential = self._potentials[level.index]
+            self._solve([potential], time, [level.new], "level")
+            return self._find_field(potential, GRAVITY, time, potential.lagged_excess)
+
+    def synchronize(self, levels: Sequence[Level]) -> list[MultiFab]:
+        """The correction solve. Its source is the residual that refluxing and the level solves leave at the
+        interface, and it stops at the level solves' absolute tolerance. It takes in all finer levels, and the
+        next coarser interface feels the correction when its own residual is found."""
+        with levels[0].comm.timers("gravity"):
+            potentials = self._potentials[levels[0].index :]
+            self._solve(potentials, levels[0].time, [level.new for level in levels], "correction")
+            for level in levels:  # the field at the start of the step is no longer needed
+                level.fields[GRAVITY], level.fields[START_GRAVITY] = level.fields[START_GRAVITY], level.fields[GRAVITY]
+            for potential in potentials:
+                self._find_field(potential, GRAVITY, levels[0].time, self._excess(potential))
+            return [level.fields[START_GRAVITY] for level in levels]
+
+    def publish(self, levels: Sequence[Level]) -> None:
+        with levels[0].comm.timers("gravity"):
+            for potential in self._potentials[levels[0].index :]:
+                potential.outwards.run(potential.phi, potential.level.field(POTENTIAL, 1).data)
+                self._find_field(potential, GRAVITY, potential.level.time, self._excess(potential))
+
+    def _find_field(self, potential: LevelPotential, name: str, time: float, excess: Floats | None) -> MultiFab:
+        level, finer = potential.level, self._potentials[potential.level.index + 1 :]
+        field = level.field(name, 3)
+        for axis in self.axes:
+            downhill = potential.downhill(axis, finer[0].junctions[0] if finer else None, excess)
+            potential.outwards.run(downhill, field.data[axis : axis + 1])
+        self._add_point_mass(level, field, level.layout.tiles)
+        if potential.ghost_fill and level.coarser:
+            old, new = (level.coarser.field(each, 3) for each in (START_GRAVITY, GRAVITY))
+            potential.ghost_fill.run(old, new, level.coarser.fraction_of_step(time), field, time)
+        level.exchange(field)
+        self._around.extend(field, 0)
+        return field

@@ -1,0 +1,89 @@
+"""The mass and volume of some cells, in spherical shells about the centre."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._kernels import poisson, radial
+from ..amr.level import Level
+from ..arrays import Floats, Ints
+from ..constants import GRAVITATIONAL_CONSTANT
+from .symmetry import Symmetry
+
+WHOLE = 2.0**31
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What lies within each of some radii, in the whole body. A shell is uniform."""
+
+    radii: Floats
+    mass: Floats
+    volume: Floats
+
+    def within(self, radii: Floats) -> Floats:
+        """The mass and the volume."""
+        return np.array([np.interp(radii**3, self.radii**3, values) for values in (self.mass, self.volume)])
+
+    def potential(self, radii: Floats, dimension: int = 3) -> Floats:
+        """That of the shells, or in 2 dimensions that of cylinders with these masses in unit length."""
+
+        def unit_potential(r: Floats) -> Floats:
+            r = r.clip(0.25 * (self.radii[1] - self.radii[0]))
+            return GRAVITATIONAL_CONSTANT * (-1 / r if dimension == 3 else 2 * np.log(r))
+
+        shells = np.diff(self.mass) * unit_potential(0.5 * (self.radii[1:] + self.radii[:-1]))
+        outside = np.append(shells[::-1].cumsum()[::-1], 0)
+        inside, outside = (
+            np.interp(radii**dimension, self.radii**dimension, values) for values in (self.mass, outside)
+        )
+        return inside * unit_potential(radii) + outside
+
+
+def radial_extent(boxes: Ints, frame: Mapping[str, list[float]]) -> tuple[float, float]:
+    """The least and the greatest distance from the centre to any point of the boxes."""
+    corners = frame["origin"] + boxes * np.array(frame["dx"])
+    nearest, farthest = np.clip(0, corners[:, 0], corners[:, 1]), np.abs(corners).max(axis=1)
+    return np.linalg.norm(nearest, axis=1).min(), np.linalg.norm(farthest, axis=1).max()
+
+
+def peak(level: Level, values: Floats) -> float:
+    """Collective: the largest magnitude in a level's first row of values. Infinity stands for a NaN."""
+    tiles = np.empty(len(level.layout.tiles))
+    poisson.largest(level.layout.tiles, values, tiles, level.comm.threads)
+    return level.comm.maximum(np.nan_to_num(tiles.max(initial=0), nan=np.inf, posinf=np.inf))[0]
+
+
+def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], symmetry: Symmetry, samples: int) -> list[Profile]:
+    """Collective: a profile for each table of cells. Each cell is `samples` shells wide, and sampled as finely."""
+    geometry, frame, power = level.geometry, symmetry.frame(level.geometry), level.geometry.coord_sys
+    width = min(geometry.dx[axis] for axis in symmetry.open_axes) / samples
+    nearest, farthest = radial_extent(level.grids.boxes, frame)
+    first, stop = max(int(nearest / width) - 1, 0), int(farthest / width) + 2
+    # The kernel measures a sample's volume in radial sample widths; these scales bring it to under 2^31.
+    largest_sample = (samples * geometry.hi[0] / geometry.dx[0]) ** power
+    sample_volume = (1, 2 * math.pi, 4 * math.pi)[power] * (geometry.dx[0] / samples) ** power
+    sample_volume *= geometry.dx.prod() / samples**geometry.dims
+    densest = peak(level, density)
+    how = {
+        "frame": frame,
+        "radial": geometry.radial,
+        "samples": geometry.along_axes(samples, 1),
+        "per_bin": 1 / width,
+        "first_bin": first,
+        "mass_scale": WHOLE / (largest_sample * densest) if 0 < densest < math.inf else 0.0,
+        "volume_scale": WHOLE / largest_sample,
+    }
+    sums = np.zeros((len(tables), level.comm.threads, stop - first, 3), np.int64)
+    for table, bins in zip(tables, sums) if how["mass_scale"] else ():
+        radial.bin_mass(table, density, how, bins)
+    unit = symmetry.copies / symmetry.closed_size * sample_volume * largest_sample / WHOLE
+    densest, profiles = densest if how["mass_scale"] else 0.0, []
+    for bins in level.comm.add(sums.sum(axis=1)):
+        whole, fraction, volume = np.vstack([np.zeros(3), bins]).cumsum(axis=0).T
+        profiles.append(
+            Profile(width * np.arange(first, stop + 1), unit * densest * (whole + fraction / WHOLE), unit * volume)
+        )
+    return profiles

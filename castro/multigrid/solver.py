@@ -1,0 +1,132 @@
+"""Level and composite solves of L phi = f (Almgren et al. 2010, section 6.2.3)."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._kernels import poisson
+from ..arrays import Floats
+from ..errors import CastroError
+from ..mesh import regions
+from ..mesh.batch import batches
+from ..mesh.boundary_plan import Face
+from ..mesh.communicator import Communicator
+from ..mesh.exact_sum import ExactSums
+from ..mesh.grids import Grids
+from .junction import Junction
+from .stage import Stage
+
+STALL_CYCLES, STALL_FACTOR = 4, 0.5  # a solve that gains less than this factor in this many cycles has stalled
+
+
+class Unknown:
+    """The solution on one level, with its right-hand side and its boundary values."""
+
+    def __init__(self, grids: Grids, mirrors: Mapping[Face, bool], ratio: int, comm: Communicator) -> None:
+        """`ratio` is that to the next coarser level, if there is one."""
+        self.stage = stage = Stage(grids, mirrors, ratio / 2, True, comm)
+        self.phi, self.rhs = stage.new_field(), stage.new_field()
+        self.edge_values = np.zeros((1, stage.edges.count))
+        self.junctions: list[Junction] = []  # one for each halving down to the coarser level
+
+    def rest_on(self, coarser: "Unknown") -> None:
+        self.junctions = [Junction(self.stage, coarser.stage)]
+        if self.junctions[0].transfer.coarse is not coarser.stage:
+            self.junctions.append(Junction(self.stage.half, coarser.stage))
+
+    def guess_from(self, coarser: "Unknown") -> None:
+        """Interpolate the coarser level's solution. Next to a face with given values, this is only rough."""
+        source = coarser.phi
+        for junction in reversed(self.junctions):
+            target = self.phi if junction.fine is self.stage else junction.fine.correction
+            target[:] = 0
+            junction.transfer.prolong(source, target)
+            source = target
+
+    def fill_ghosts(self) -> None:
+        self.stage.fill_ghosts(self.phi, self.edge_values)
+
+    def downhill(self, axis: int, finer: Junction | None, excess: Floats | None) -> Floats:
+        """Minus the gradient at the cells' centres, in scratch. Beside a finer level it has that level's `excess`."""
+        stage, nowhere = self.stage, np.empty((0, regions.COLUMNS), np.int64)
+        layers = (
+            (finer.interface.coarse_cells, finer.interface.coarse_faces.directions) if finer else (nowhere, nowhere)
+        )
+        excess = np.empty((1, 0)) if excess is None else excess
+        dx, threads = stage.geometry.dx[axis], stage.comm.threads
+        poisson.downhill(stage.layout.tiles, self.phi, axis, dx, stage.scratch, threads, *layers, excess)
+        return stage.scratch
+
+
+def _remove_mean(levels: Sequence[Unknown], fields: list[Floats]) -> None:
+    """With no given value anywhere, the right-hand side must have no mean, and the solution's is arbitrary."""
+    for (_, fine), (coarse_field, fine_field) in zip(*(list(itertools.pairwise(x))[::-1] for x in (levels, fields))):
+        fine.junctions[0].interface.average_down(fine_field, coarse_field)
+    stage, sums = levels[0].stage, ExactSums(2)
+    for batch in batches(stage.geometry, stage.layout.valid):
+        sums.add(0, batch.gather(fields[0])[0] * batch.volumes)
+        sums.add(1, batch.volumes)
+    total, volume = sums.totals(stage.comm)
+    for field in fields:
+        field -= total / volume
+
+
+def _find_residuals(levels: Sequence[Unknown]) -> float:
+    """Put the composite residual in each stage's right-hand side, and return its largest magnitude on this rank."""
+    pairs = list(itertools.pairwise(levels))
+    for coarse, fine in reversed(pairs):
+        fine.junctions[0].interface.average_down(fine.phi, coarse.phi)
+    for coarse, fine in pairs:
+        fine.junctions[0].interpolate(coarse.phi, fine.edge_values)
+    for level in levels:
+        level.fill_ghosts()
+        level.stage.residual(level.phi, level.rhs, level.stage.rhs)
+    for coarse, fine in reversed(pairs):
+        junction = fine.junctions[0]
+        junction.interface.reflux(junction.excess(fine.phi, coarse.phi), coarse.stage.rhs)
+        junction.interface.average_down(fine.stage.rhs, coarse.stage.rhs)
+    return max(level.stage.largest(level.stage.rhs) for level in levels)
+
+
+def _cycle(levels: Sequence[Unknown]) -> None:
+    """One V-cycle through all the levels, and on below the coarsest."""
+    junctions = [junction for level in levels[:0:-1] for junction in level.junctions]
+    for junction in junctions:
+        junction.fine.descend(junction.transfer)
+        junction.interface.reflux(junction.excess(junction.fine.correction, None), junction.coarse.rhs)
+    levels[0].stage.cycle()
+    for junction in reversed(junctions):
+        junction.interpolate(junction.coarse.correction, junction.fine.edge_values)
+        junction.fine.ascend(junction.transfer, junction.fine.edge_values)
+    for level in levels:
+        level.phi += level.stage.correction
+
+
+def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> list[float]:
+    """Improve `phi` on consecutive levels until the residual is within `tolerance`, or at round-off.
+
+    The coarsest level's edge values must be set, and every level's values on the domain's faces.
+    Ghost cells are left filled. Returns the residual before each cycle and after the last.
+    """
+    comm, singular = levels[0].stage.comm, levels[0].stage.singular
+    if singular:
+        _remove_mean(levels, [level.rhs for level in levels])
+    history: list[float] = []
+    while True:
+        residual = _find_residuals(levels)
+        round_off = max(level.stage.largest(level.phi) * level.stage.operator_norm for level in levels)
+        residual, round_off = comm.maximum(residual, 2 * math.ulp(1) * round_off)
+        history.append(residual)
+        if residual <= max(tolerance, round_off) < math.inf:
+            return history
+        stalled = len(history) > STALL_CYCLES and not residual < STALL_FACTOR * history[-1 - STALL_CYCLES]
+        if stalled or len(history) > max_cycles or not math.isfinite(residual):
+            raise CastroError(
+                f"multigrid did not reach a residual of {max(tolerance, round_off):.3g} in {len(history) - 1} cycles. "
+                f"The residuals were {', '.join(f'{value:.3g}' for value in history)}."
+            )
+        _cycle(levels)
+        if singular:
+            _remove_mean(levels, [level.phi for level in levels])
