@@ -14,7 +14,7 @@ KERNELS = Path("castro/_kernels")
 SHARED = "castro._kernels._cython_support"
 
 # Results must not depend on how the compiler regroups arithmetic: no -ffast-math, no contraction.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv"]
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv", "-Wno-unused"]
 X86_FLAGS = {"avx2": ["-mavx2", "-mfma"], "avx512": ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq"]}
 DIRECTIVES = {
     "language_level": 3,

@@ -1,9 +1,10 @@
-# The hydrodynamics of one level. The hydro_*.pyx modules compile this once for each instruction set.
+# The hydrodynamics of one level, with its forces.
+# The hydro_*.pyx modules compile this once for each instruction set.
 from cython.parallel cimport prange
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from .region cimport Radial, Region, cell_volume, face_area, regions_of, row_start
+from .region cimport Radial, Region, cell_volume, face_area, regions_of, row_start, same_cells
 from .rows cimport *
 from .threads cimport thread_number
 
@@ -19,6 +20,8 @@ include "tile.pxi"
 include "predict.pxi"
 include "couple.pxi"
 include "update.pxi"
+include "forces.pxi"
+include "radial.pxi"
 
 VECTOR_LANES = LANES
 
@@ -56,8 +59,8 @@ def scratch_size(long n_transported):
 
 def advect(Scheme scheme, Mesh mesh, axes, double dt, const int64_t[:, ::1] tiles, double[:, ::1] scratch, *,
            double[:, ::1] before, double[:, ::1] after, double[:, ::1] gravity, double[:, ::1] external,
-           double[:, ::1] mass_flux, const int64_t[:, ::1] probes, const int64_t[::1] first_probe,
-           double[:, ::1] recorded):
+           double[:, ::1] mass_flux, const int64_t[:, ::1] force_storage, const int64_t[:, ::1] probes,
+           const int64_t[::1] first_probe, double[:, ::1] recorded):
     cdef Sweep sweep
     cdef Py_ssize_t n
     cdef int threads = scratch.shape[0]
@@ -65,6 +68,7 @@ def advect(Scheme scheme, Mesh mesh, axes, double dt, const int64_t[:, ::1] tile
     sweep.active = [axis in axes for axis in range(3)]
     sweep.before, sweep.after = start_of(before), start_of(after)
     sweep.gravity, sweep.external, sweep.mass_flux = start_of(gravity), start_of(external), start_of(mass_flux)
+    sweep.force_storage, sweep.force_component = regions_of(force_storage), 0 if gravity is None else gravity.shape[1]
     sweep.recorded = start_of(recorded) if probes.shape[0] else NULL
     sweep.probes, sweep.first_probe = <const Probe *> &probes[0, 0], &first_probe[0]
     sweep.recorded_component = recorded.shape[1]

@@ -20,6 +20,7 @@ def advect(
     gravity: Floats | None,
     external: Floats | None,
     mass_flux: Floats | None,
+    force_storage: Ints,
     probes: Ints,
     first_probe: Ints,
     recorded: Floats,
@@ -38,3 +39,49 @@ def settle(
     threads: int,
 ) -> tuple[float, int, int]:
     """Make `state` physical. Returns the signal rate, the cells floored, and a failed cell's offset or -1."""
+
+def add_gravity(
+    tiles: Ints,
+    old: Floats,
+    new: Floats,
+    dt: float,
+    threads: int,
+    *,
+    kind: int,
+    axes: Sequence[int],
+    radial: Mapping[str, float],
+    force_storage: Ints,
+    old_gravity: Floats,
+    gravity: Floats,
+    mass_flux: Floats,
+    predict: bool,
+    correct: bool,
+) -> None:
+    """Add the old-time source (`predict`), the correction that centres it (`correct`), or both."""
+
+def add_swirl_forces(
+    tiles: Ints, old: Floats, new: Floats, dt: float, threads: int, *, radial: Mapping[str, float], dr: float
+) -> None: ...
+def apply_sponge(
+    tiles: Ints, new: Floats, dt: float, threads: int, *, lower: float, upper: float, timescale: float
+) -> None: ...
+def add_sync_sources(
+    tiles: Ints,
+    new: Floats,
+    dt: float,
+    threads: int,
+    *,
+    density_before: Floats,
+    force_storage: Ints,
+    gravity_before: Floats,
+    gravity: Floats,
+) -> None:
+    """Replace the new-time half of gravity's impulse, and change the total energy as the kinetic energy changes."""
+
+def bin_mass(tiles: Ints, density: Floats, how: Mapping[str, object], sums: Ints) -> None:
+    """Add each sample to sums[thread, bin]: the whole and the fractional part of its mass, and its volume."""
+
+def spread_pull(
+    tiles: Ints, table: Floats | None, how: Mapping[str, object], gravity: Floats, dims: int, threads: int
+) -> None:
+    """Set or add g = x (table(r) - point_mass / r^3), where x runs from the centre."""

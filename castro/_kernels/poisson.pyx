@@ -1,7 +1,7 @@
 """The finite-volume Laplacian on one level, and the pieces of a multigrid cycle. Fields have one ghost cell."""
 from cython.parallel cimport prange
-from libc.math cimport fabs
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memcpy
 
 from .region cimport Radial, Region, cell_volume, face_area, regions_of, row_start
 
@@ -95,20 +95,17 @@ def relaxation_steps(const int64_t[:, ::1] tiles, Laplacian operator, double[:, 
 
 
 cdef double largest_in(const Region *tile, const double *values) noexcept nogil:
-    cdef double most[4]
-    cdef double total = 0, size
-    cdef const double *row
-    cdef int64_t i, j, k
-    most[0] = most[1] = most[2] = most[3] = 0
+    """Magnitudes are ordered as their bits are, with NaN above infinity."""
+    cdef const int64_t *row
+    cdef int64_t i, j, k, most = 0
+    cdef double result
     for k in range(tile.size[2]):
         for j in range(tile.size[1]):
-            row = values + row_start(tile, j, k)
+            row = <const int64_t *> values + row_start(tile, j, k)
             for i in range(tile.size[0]):
-                size = fabs(row[i])
-                most[i & 3] = size if size > most[i & 3] else most[i & 3]
-                if size != size:
-                    total = size
-    return total if total != total else max(most[0], most[1], most[2], most[3])
+                most = max(most, row[i] & INT64_MAX)
+    memcpy(&result, &most, sizeof(result))
+    return result
 
 
 def largest(const int64_t[:, ::1] tiles, const double[:, ::1] values, double[::1] out, int threads):

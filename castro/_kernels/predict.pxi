@@ -66,10 +66,14 @@ cdef const double *find_kicks(Tile *t, long k) noexcept nogil:
     cdef const Sweep *s = t.sweep
     cdef long start = wide_index(t, -t.active[X], -t.active[Y]), cell = level_index(t, -t.active[X], -t.active[Y], k)
     cdef const double *metrics = radial_metrics(t, X, 0)
+    cdef const double *gravity = s.gravity
+    cdef Span gravity_span = Span(0, 0, t.force_cells.stride[Y], 0, 0, s.force_component)
+    if gravity:
+        gravity += row_start(&t.force_cells, -t.active[Y], k) - t.active[X]
     if not (s.external or s.gravity or metrics):
         return NULL
     gather_kicks(&s.scheme, grown_span(t, 1), s.dt, plane(t.primitives, k) + start,
-                 s.external + cell if s.external else NULL, s.gravity + cell if s.gravity else NULL,
+                 s.external + cell if s.external else NULL, gravity, gravity_span,
                  metrics, 3 - s.mesh.radial.power, t.kicks.first + start)
     return t.kicks.first + start
 
@@ -81,7 +85,8 @@ cdef void predict_edges(Tile *t, long k) noexcept nogil:
     cdef int axis
     tracing.dt = t.sweep.dt
     tracing.chi = find_flattening(t, k)
-    tracing.kicks = find_kicks(t, k)
+    tracing.velocity_kicks = find_kicks(t, k)
+    tracing.other_kicks = tracing.velocity_kicks if t.sweep.external else NULL
     for axis in range(3):
         if t.active[axis]:
             if axis != Z:

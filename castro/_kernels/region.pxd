@@ -22,6 +22,16 @@ cdef inline int64_t cell_count(const Region *region) noexcept nogil:
     return region.size[0] * region.size[1] * region.size[2]
 
 
+cdef inline Region same_cells(const Region *cells, const Region *storage) noexcept nogil:
+    """The cells in another layout of the same boxes, given by the table of its storage."""
+    cdef Region found = storage[cells.box]
+    cdef int axis
+    for axis in range(3):
+        found.offset += (cells.lo[axis] - found.lo[axis]) * found.stride[axis]
+        found.lo[axis], found.size[axis] = cells.lo[axis], cells.size[axis]
+    return found
+
+
 cdef struct Radial:
     int power           # areas grow as r ** power: 0 Cartesian, 1 cylindrical, 2 spherical
     double origin       # the radius of face 0, in cell widths

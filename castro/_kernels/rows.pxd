@@ -5,6 +5,7 @@ cdef extern from "rows/planes.h" nogil:
         LANES
         PLANE
         MOMENTUM
+        ENERGY
         PASSIVE
         SCALARS
         FACE_PRESSURE
@@ -28,7 +29,7 @@ cdef extern from "rows/planes.h" nogil:
 cdef extern from "rows/primitives.h" nogil:
     void convert_to_primitives(const Scheme *, Span, const double *state, double *primitives)
     void gather_kicks(const Scheme *, Span, double dt, const double *primitives, const double *external,
-                      const double *gravity, const double *metrics, int first_swirl, double *kicks)
+                      const double *gravity, Span gravity_span, const double *metrics, int first_swirl, double *kicks)
 
 cdef extern from "rows/reconstruct.h" nogil:
     ctypedef struct Stencil:
@@ -47,7 +48,8 @@ cdef extern from "rows/trace.h" nogil:
         int axis
         double dt, dx
         const double *chi
-        const double *kicks
+        const double *velocity_kicks
+        const double *other_kicks
         const double *metrics
         double *low
         double *high

@@ -6,6 +6,8 @@ from typing import Any
 from ..errors import InputError
 from .cpu import instruction_sets
 
+Kernels = Any  # one of the modules hydro_avx512, hydro_avx2 and hydro_baseline, which hydro_baseline.pyi describes
+
 
 def chosen_instruction_set(requested: str) -> str:
     available = instruction_sets()
@@ -19,6 +21,5 @@ def chosen_instruction_set(requested: str) -> str:
     return requested
 
 
-def vector_kernels(family: str, requested: str) -> Any:
-    """The module `family`_avx512, _avx2 or _baseline. All three have the baseline's interface."""
-    return importlib.import_module(f".{family}_{chosen_instruction_set(requested)}", __package__)
+def vector_kernels(requested: str) -> Kernels:
+    return importlib.import_module(f".hydro_{chosen_instruction_set(requested)}", __package__)

@@ -25,9 +25,11 @@ cdef struct Sweep:
     long component           # distance between components in each of the level's buffers
     const double *before
     double *after
-    const double *gravity    # these three may be null
-    const double *external
+    const double *external   # may be null
+    const double *gravity    # these two may be null, and have a layout of their own
     double *mass_flux
+    const Region *force_storage
+    long force_component
     const Probe *probes
     const int64_t *first_probe
     double *recorded
@@ -42,6 +44,7 @@ cdef struct Ring:
 cdef struct Tile:
     const Sweep *sweep
     const Region *region
+    Region force_cells       # the same cells, in the layout of the gravity
     long size[3]
     int active[3]
     long wide, narrow        # distances between rows
@@ -158,7 +161,7 @@ cdef void fill_metrics(Tile *t) noexcept nogil:
 
 cdef void open_tile(Tile *t, const Sweep *sweep, const Region *region, double *scratch) noexcept nogil:
     cdef int axis
-    t.sweep, t.region = sweep, region
+    t.sweep, t.region, t.force_cells = sweep, region, same_cells(region, sweep.force_storage)
     for axis in range(3):
         t.size[axis], t.active[axis] = region.size[axis], sweep.active[axis]
     t.wide = (t.size[X] + 2 * GHOSTS * t.active[X] + 7) & ~7

@@ -62,7 +62,7 @@ cdef void record_mass_flux(Tile *t, int axis, long k) noexcept nogil:
     """Neighbouring tiles write the faces that they share with identical bits."""
     cdef long j
     for j in range(t.size[Y] + (axis == Y)):
-        memcpy(t.sweep.mass_flux + axis * t.sweep.component + level_index(t, 0, j, k),
+        memcpy(t.sweep.mass_flux + axis * t.sweep.force_component + row_start(&t.force_cells, j, k),
                plane(t.flux[axis], k) + MASS_FLUX + narrow_index(t, 0, j), 8 * (t.size[X] + (axis == X)))
 
 

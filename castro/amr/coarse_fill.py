@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from .._kernels import copying
 from .._kernels import levels as kernel
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..mesh import boxes as box
+from ..mesh import regions
 from ..mesh.copy_plan import CopyPlan
 from ..mesh.grids import Grids
 from ..mesh.multifab import Layout, MultiFab
@@ -17,8 +19,13 @@ class CoarseFill:
     def __init__(self, fine: Layout, pieces: Ints, local_numbers: Ints, coarse: Layout, contents: Contents) -> None:
         comm, self._contents = fine.comm, contents
         self._ratio = fine.geometry.domain[0, box.HI] // coarse.geometry.domain[0, box.HI]
-        self._pieces = fine.regions(local_numbers, pieces)
         parents = Grids(coarse.geometry, box.coarsen(pieces, self._ratio), np.full(len(pieces), comm.rank))
+        self._pieces = self._children = fine.regions(local_numbers, pieces)
+        self._whole_cells: Floats | None = None
+        if (pieces % self._ratio).any():  # parts of coarse cells: interpolate all the children elsewhere first
+            self._children, length = regions.packed(box.refine(parents.boxes, self._ratio))
+            self._whole_cells = np.empty((contents.components, length))
+            self._parts = regions.within(self._children, np.arange(len(pieces)), pieces)
         layout = Layout(parents, 1, comm)
         self._patches = MultiFab(layout, contents.components)
         self._fetch = CopyPlan.into(layout.storage, coarse)
@@ -35,10 +42,12 @@ class CoarseFill:
         kernel.interpolate(
             patches.layout.valid,
             patches.data,
-            self._pieces,
-            target.data,
+            self._children,
+            target.data if self._whole_cells is None else self._whole_cells,
             self._ratio,
             target.layout.geometry.radial,
             (contents.first_carried, contents.first_fraction, contents.conserved),
             target.layout.comm.threads,
         )
+        if self._whole_cells is not None:
+            copying.copy(self._parts, self._whole_cells, self._pieces, target.data, target.layout.comm.threads)

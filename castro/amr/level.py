@@ -29,15 +29,22 @@ class Level:
         self.inner: Interface | None = None  # with the finer level
         self.outer_fluxes: Floats = np.empty((0, 0))  # dt F, summed since the last refluxing
         self.inner_fluxes: Floats = np.empty((0, 0))
-        self._exchange = CopyPlan.for_ghosts(self.layout)
+        self._layouts = {GHOSTS: self.layout}
+        self._exchanges: dict[Layout, CopyPlan] = {}
         self._fill_boundaries = contents.plan_boundaries(self.layout)
         self._coarse_fill: CoarseFill | None = None
 
-    def field(self, name: str, components: int) -> MultiFab:
+    def field(self, name: str, components: int, ghosts: int = GHOSTS) -> MultiFab:
         """A field that starts as zeros and lasts as long as these grids."""
         if name not in self.fields:
-            self.fields[name] = MultiFab(self.layout, components)
+            self.fields[name] = MultiFab(self.layout_with(ghosts), components)
         return self.fields[name]
+
+    def layout_with(self, ghosts: int) -> Layout:
+        """In small boxes, most of a field's memory is its ghost cells."""
+        if ghosts not in self._layouts:
+            self._layouts[ghosts] = Layout(self.grids, ghosts, self.comm)
+        return self._layouts[ghosts]
 
     def rest_on(self, coarser: "Level") -> None:
         """Link this level to the one below, whose grids or whose cover have changed."""
@@ -79,7 +86,9 @@ class Level:
 
     def exchange(self, field: MultiFab) -> None:
         """Fill the ghost cells that other grids of this level cover."""
-        self._exchange.run(field.data, field.data)
+        if field.layout not in self._exchanges:
+            self._exchanges[field.layout] = CopyPlan.for_ghosts(field.layout)
+        self._exchanges[field.layout].run(field.data, field.data)
 
     def fill_ghosts(self, state: MultiFab, time: float) -> None:
         """Fill every ghost cell of a state: from the level below, from this level, then beyond the domain."""

@@ -39,11 +39,13 @@ class GammaLaw(EquationOfState):
             assert pressure is not None
             energy = pressure / ((self.gamma - 1) * density)
         temperature = (self.gamma - 1) * energy / gas_constant
-        # Sackur-Tetrode, with the heat capacity of this gamma so that entropy is constant on an adiabat.
+        pressure = (self.gamma - 1) * density * energy
+        return Thermodynamics(density, temperature, pressure, energy, np.broadcast_to(self.gamma, len(pressure)))
+
+    def entropy(self, composition: Composition, density: Floats, temperature: Floats) -> Floats:
+        """Sackur-Tetrode, with the heat capacity of this gamma so that entropy is constant on an adiabat."""
+        gas_constant = composition.weighted(self.gas_constants(composition.species))
         mass = BOLTZMANN / gas_constant
         quantum_density_at_1_kelvin = mass * (2 * math.pi * mass * BOLTZMANN / PLANCK**2) ** 1.5
-        entropy = gas_constant * (
-            (self.gamma + np.log(temperature)) / (self.gamma - 1) + np.log(quantum_density_at_1_kelvin / density)
-        )
-        pressure = (self.gamma - 1) * density * energy
-        return Thermodynamics(density, temperature, pressure, energy, entropy, np.full(len(pressure), self.gamma))
+        heat = (self.gamma + np.log(temperature)) / (self.gamma - 1)
+        return gas_constant * (heat + np.log(quantum_density_at_1_kelvin / density))

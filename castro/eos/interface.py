@@ -36,7 +36,6 @@ class Thermodynamics:
     temperature: Floats
     pressure: Floats
     energy: Floats  # specific, internal
-    entropy: Floats
     gamma_1: Floats
 
 
@@ -56,3 +55,7 @@ class EquationOfState(ABC):
 
         An iteration starts from `guess`, an estimate of whichever of temperature and density is unknown.
         """
+
+    @abstractmethod
+    def entropy(self, composition: Composition, density: Floats, temperature: Floats) -> Floats:
+        """In erg / (g K)."""

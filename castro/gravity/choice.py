@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from .._kernels.select import vector_kernels
 from ..amr.contents import GHOSTS
 from ..errors import InputError
 from ..mesh.boundary_plan import Face
@@ -11,6 +12,7 @@ from ..parameters.settings import Settings
 from .field import Gravity, Surroundings
 from .monopole import MonopoleGravity
 from .poisson import PoissonGravity
+from .profile import Shells
 from .symmetry import Symmetry
 
 
@@ -29,6 +31,7 @@ def make_gravity(
         settings.center.center,
         sources.point_mass * sources.use_point_mass,
         chosen.const_grav * (chosen.gravity_type == "ConstantGrav"),
+        vector_kernels(settings.run.instruction_set),
         GHOSTS if settings.hydro.split else 1,
         extend,
     )
@@ -37,12 +40,13 @@ def make_gravity(
     if chosen.gravity_type == "ConstantGrav":
         return Gravity(around)
     symmetry = Symmetry(geometry, codes, settings.center.center)
+    shells = Shells(symmetry, chosen.drdxfac, around.kernels)
     if chosen.gravity_type == "PoissonGrav":
-        return PoissonGravity(around, symmetry, chosen, report)
+        return PoissonGravity(around, shells, chosen, report)
     if symmetry.dimension != 3:
         raise InputError(
             "gravity.gravity_type = MonopoleGrav needs a 1D spherical, r-z or 3D domain, with no axis that is "
             "periodic or between two symmetry planes. PoissonGrav works in any domain.",
             "gravity.gravity_type",
         )
-    return MonopoleGravity(around, symmetry, chosen.drdxfac)
+    return MonopoleGravity(around, shells)

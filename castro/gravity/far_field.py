@@ -11,8 +11,7 @@ from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
 from ..mesh.batch import batches
 from ..mesh.exact_sum import ExactSums
-from .profile import bin_cells
-from .symmetry import Symmetry
+from .profile import Shells, bin_cells
 
 Harmonic = tuple[int, float, NDArray[np.complex128]]  # the degree l, the term's weight, and its values
 
@@ -35,11 +34,12 @@ class FarField:
     The multipoles' series assumes that the mass lies nearer the centre than the faces do.
     """
 
-    def __init__(self, level: Level, density: Floats, symmetry: Symmetry, order: int, samples: int) -> None:
+    def __init__(self, level: Level, density: Floats, shells: Shells, order: int) -> None:
+        symmetry = shells.symmetry
         self._symmetry, self._order = symmetry, order if level.geometry.dims > 1 else 0
         self._scale = math.dist(level.geometry.lo, level.geometry.hi)
         if symmetry.dimension > 1:
-            (self._profile,) = bin_cells(level, density, [level.layout.tiles], symmetry, samples)
+            (self._profile,) = bin_cells(level, density, [level.layout.tiles], shells)
         count = sum(1 for _ in self._harmonics(np.ones((level.geometry.dims, 1))))
         sums = ExactSums(2 * count)
         for batch in batches(level.geometry, level.layout.valid) if count else ():

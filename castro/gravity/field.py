@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kernels import radial
+from .._kernels.select import Kernels
 from ..amr.level import Level
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
 from ..mesh import regions
 from ..mesh.multifab import MultiFab
@@ -25,6 +25,7 @@ class Surroundings:
     center: Sequence[float]
     point_mass: float
     uniform: float  # an acceleration along the last axis
+    kernels: Kernels
     margin: int  # how many ghost cells need the field
     extend: Callable[[MultiFab, int], None]  # continues a field beyond the domain, given its first vector component
 
@@ -37,7 +38,7 @@ class Gravity:
     stored_components = 3  # for each cell, beside the state and the mass fluxes
 
     def __init__(self, around: Surroundings) -> None:
-        self._around = around
+        self._around, self.margin = around, around.margin
         uniform_only = type(self) is Gravity and not around.point_mass
         self.axes = (around.dims - 1,) if uniform_only else tuple(range(around.dims))
 
@@ -50,7 +51,7 @@ class Gravity:
     def before_step(self, level: Level, time: float) -> MultiFab:
         """The field of the level's old state."""
         if GRAVITY not in level.fields:
-            field = level.field(GRAVITY, 3)
+            field = self._vector(level, GRAVITY)
             if self._around.uniform:
                 field.data[self._around.dims - 1] = self._around.uniform
             self._add_point_mass(level, field)
@@ -60,6 +61,9 @@ class Gravity:
     def after_step(self, level: Level, time: float) -> MultiFab:
         """The field of the level's new state."""
         return self.before_step(level, time)
+
+    def density_changed(self, level: Level) -> None:
+        """Floors or a problem have changed the level's new density since `after_step`."""
 
     def synchronize(self, levels: Sequence[Level]) -> list[MultiFab] | None:
         """The first of these levels has been refluxed. If that changes their fields, returns the former ones."""
@@ -77,19 +81,19 @@ class Gravity:
             radius, radius, np.inf
         )
 
-    def _needed_cells(self, level: Level) -> Ints:
-        return regions.chop(level.layout.grown(level.geometry.along_axes(self._around.margin)), np.array([4096, 40, 8]))
+    def _vector(self, level: Level, name: str) -> MultiFab:
+        return level.field(name, 3, self.margin)
 
-    def _spread(self, level: Level, field: MultiFab, cells: Ints, table: Floats | None, **how: float) -> None:
+    def _spread(self, level: Level, field: MultiFab, table: Floats | None, **how: float) -> None:
         geometry = level.geometry
         frame = radial_frame(geometry, self._around.center, range(geometry.dims))
         fixed = {"frame": frame, "point_mass": GRAVITATIONAL_CONSTANT * self._around.point_mass}
-        radial.spread_pull(cells, table, fixed | how, field.data, geometry.dims, level.comm.threads)
+        cells = regions.chop(field.layout.storage, np.array([4096, 40, 8]))
+        self._around.kernels.spread_pull(cells, table, fixed | how, field.data, geometry.dims, level.comm.threads)
 
-    def _add_point_mass(self, level: Level, field: MultiFab, cells: Ints | None = None) -> None:
+    def _add_point_mass(self, level: Level, field: MultiFab) -> None:
         if self._around.point_mass:
-            cells = self._needed_cells(level) if cells is None else cells
-            self._spread(level, field, cells, None, per_node=1 / level.geometry.dx[0], first_node=0, add=True)
+            self._spread(level, field, None, per_node=1 / level.geometry.dx[0], first_node=0, add=True)
 
     def _close(self, level: Level, field: MultiFab) -> None:
         """Make the ghost cells beyond the domain agree with its boundary conditions."""

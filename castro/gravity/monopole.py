@@ -13,8 +13,7 @@ from ..mesh import boxes as box
 from ..mesh.batch import batches
 from ..mesh.multifab import MultiFab
 from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
-from .profile import Profile, bin_cells, radial_extent
-from .symmetry import Symmetry
+from .profile import Profile, Shells, bin_cells, radial_extent
 
 OTHER_BUFFER = "other gravity"
 Weighted = list[tuple[float, Profile]]
@@ -25,19 +24,27 @@ class MonopoleGravity(Gravity):
 
     stored_components = 6
 
-    def __init__(self, around: Surroundings, symmetry: Symmetry, samples: int) -> None:
+    def __init__(self, around: Surroundings, shells: Shells) -> None:
         super().__init__(around)
-        self._symmetry, self._samples = symmetry, samples
+        self._shells, self._symmetry, self._samples = shells, shells.symmetry, shells.samples
         self._uncovered: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
+        self._latest: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
         self._tables: WeakKeyDictionary[MultiFab, Floats] = WeakKeyDictionary()
 
     def begin(self, level: Level) -> None:
         self._uncovered[level] = {}
 
+    def density_changed(self, level: Level) -> None:
+        self._latest.pop(level, None)
+
     def _profiles(self, level: Level, state: MultiFab, time: float) -> Weighted:
-        tables = [level.layout.tiles] + [level.uncovered()] * bool(level.inner)
-        own, *uncovered = bin_cells(level, state.data[:1], tables, self._symmetry, self._samples)
-        self._uncovered.setdefault(level, {}).update(zip([time], uncovered))
+        own = self._latest.pop(level, {}).get(time)
+        if own is None or level.inner:
+            tables = [level.layout.tiles] + [level.uncovered()] * bool(level.inner)
+            own, *uncovered = bin_cells(level, state.data[:1], tables, self._shells)
+            self._uncovered.setdefault(level, {}).update(zip([time], uncovered))
+        if not level.inner:  # no averaging will change it
+            self._latest[level] = {time: own}
         profiles, coarser = [(1.0, own)], level.coarser
         while coarser:
             known = self._uncovered[coarser]
@@ -66,7 +73,7 @@ class MonopoleGravity(Gravity):
     def _update(self, level: Level, state: MultiFab, time: float) -> tuple[Weighted, Floats, Floats]:
         """Set the level's field. Returns the profiles that it comes from, some radii, and g / r at each."""
         with level.comm.timers("gravity"):
-            geometry, field, profiles = level.geometry, level.field(GRAVITY, 3), self._profiles(level, state, time)
+            geometry, field, profiles = level.geometry, self._vector(level, GRAVITY), self._profiles(level, state, time)
             spacing = 0.5 * geometry.dx[: geometry.dims].min() / self._samples
             reach = box.grow(level.grids.boxes, level.layout.ghosts)
             nearest, farthest = radial_extent(reach, self._symmetry.frame(geometry))
@@ -74,9 +81,7 @@ class MonopoleGravity(Gravity):
             nodes = spacing * np.arange(first, int(farthest / spacing) + 3)
             table = self._pull(profiles, nodes, 2 * spacing)
             if not np.array_equal(table, self._tables.get(field, ())):  # often the last step left it right
-                self._spread(
-                    level, field, self._needed_cells(level), table, per_node=1 / spacing, first_node=first, add=False
-                )
+                self._spread(level, field, table, per_node=1 / spacing, first_node=first, add=False)
                 self._close(level, field)
                 self._tables[field] = table
             return profiles, nodes, table
@@ -86,7 +91,8 @@ class MonopoleGravity(Gravity):
         return level.fields[GRAVITY]
 
     def after_step(self, level: Level, time: float) -> MultiFab:
-        level.fields[GRAVITY], level.fields[OTHER_BUFFER] = level.field(OTHER_BUFFER, 3), level.fields[GRAVITY]
+        self.density_changed(level)
+        level.fields[GRAVITY], level.fields[OTHER_BUFFER] = self._vector(level, OTHER_BUFFER), level.fields[GRAVITY]
         self._update(level, level.new, time)
         return level.fields[GRAVITY]
 

@@ -19,7 +19,7 @@ from ..multigrid.solver import Unknown, solve
 from ..parameters import groups
 from .far_field import FarField
 from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
-from .profile import peak
+from .profile import Shells, peak
 from .symmetry import Symmetry
 
 FOUR_PI_G = 4 * math.pi * GRAVITATIONAL_CONSTANT
@@ -29,7 +29,7 @@ START_GRAVITY, SUBSTEP_GRAVITY = "gravity at the start", "gravity before a subst
 class LevelPotential(Unknown):
     """A level's potential, on multigrid's boxes, with what it keeps from the start of its step."""
 
-    def __init__(self, level: Level, symmetry: Symmetry) -> None:
+    def __init__(self, level: Level, symmetry: Symmetry, margin: int) -> None:
         ratio = level.geometry.n_cell[0] // level.coarser.geometry.n_cell[0] if level.coarser else 0
         super().__init__(level.grids, symmetry.mirrors, ratio, level.comm)
         self.level, layout = level, self.stage.layout
@@ -37,6 +37,7 @@ class LevelPotential(Unknown):
             CopyPlan.into(layout.valid, level.layout),
             CopyPlan.into(level.layout.valid, layout),
         )
+        self.to_vectors = CopyPlan.into(level.layout_with(margin).valid, layout)
         self.face_points, weights = self.stage.edges.face_points()
         self.open_points = np.flatnonzero(weights)
         self.start = self.stage.new_field()
@@ -49,10 +50,10 @@ class LevelPotential(Unknown):
 class Background:
     """What the coarsest level's density tells every solve."""
 
-    def __init__(self, level: Level, density: Floats, symmetry: Symmetry, settings: groups.Gravity) -> None:
+    def __init__(self, level: Level, density: Floats, shells: Shells, order: int) -> None:
         self.peak, self.mean, self.far_field = peak(level, density), 0.0, None
-        if symmetry.dimension:
-            self.far_field = FarField(level, density, symmetry, settings.max_multipole_order, settings.drdxfac)
+        if shells.symmetry.dimension:
+            self.far_field = FarField(level, density, shells, order)
             return
         sums = ExactSums(1)  # a body that repeats in every direction pulls only by its departures from the mean
         for batch in batches(level.geometry, level.layout.valid):
@@ -66,10 +67,10 @@ class PoissonGravity(Gravity):
     stored_components = 13
 
     def __init__(
-        self, around: Surroundings, symmetry: Symmetry, settings: groups.Gravity, report: Callable[[str], None]
+        self, around: Surroundings, shells: Shells, settings: groups.Gravity, report: Callable[[str], None]
     ) -> None:
         super().__init__(around)
-        self._symmetry, self._settings, self._report = symmetry, settings, report
+        self._shells, self._settings, self._report = shells, settings, report
         self._potentials: list[LevelPotential] = []
         self._backgrounds: dict[float, Background] = {}
         self._contents = Contents(3, 3, 0, 3, 3, lambda layout: lambda field, time: around.extend(field, 0))
@@ -80,7 +81,11 @@ class PoissonGravity(Gravity):
             former, self._potentials = self._potentials, self._potentials[:base]
             for level in levels[base:]:
                 previous = former[level.index] if level.index < len(former) else None
-                potential = previous if previous and previous.level is level else LevelPotential(level, self._symmetry)
+                potential = (
+                    previous
+                    if previous and previous.level is level
+                    else LevelPotential(level, self._shells.symmetry, self.margin)
+                )
                 if level.index and potential.coarser is not self._potentials[-1]:
                     self._link(potential, self._potentials[-1])
                 if potential is not previous:
@@ -91,8 +96,8 @@ class PoissonGravity(Gravity):
     def _link(self, potential: LevelPotential, coarser: LevelPotential) -> None:
         level, potential.coarser = potential.level, coarser
         potential.rest_on(coarser)
-        pieces = level.grids.uncovered(level.layout.grown_boxes)
-        potential.ghost_fill = CoarseFill(level.layout, *pieces, coarser.level.layout, self._contents)
+        fine, coarse = level.layout_with(self.margin), coarser.level.layout_with(self.margin)
+        potential.ghost_fill = CoarseFill(fine, *level.grids.uncovered(fine.grown_boxes), coarse, self._contents)
 
     @staticmethod
     def _guess(potential: LevelPotential, previous: LevelPotential | None) -> None:
@@ -112,7 +117,9 @@ class PoissonGravity(Gravity):
         """Set the right-hand sides and the boundary values. Returns the largest source."""
         first = potentials[0]
         if first.coarser is None:
-            self._backgrounds[time] = Background(first.level, states[0].data[:1], self._symmetry, self._settings)
+            self._backgrounds[time] = Background(
+                first.level, states[0].data[:1], self._shells, self._settings.max_multipole_order
+            )
         else:
             coarse, fraction = first.coarser, first.coarser.level.fraction_of_step(time)
             later = (coarse.phi, fraction) if fraction < 1 else ()
@@ -203,13 +210,13 @@ class PoissonGravity(Gravity):
 
     def _find_field(self, potential: LevelPotential, name: str, time: float, excess: Floats | None) -> MultiFab:
         level, finer = potential.level, self._potentials[potential.level.index + 1 :]
-        field = level.field(name, 3)
+        field = self._vector(level, name)
         for axis in self.axes:
             downhill = potential.downhill(axis, finer[0].junctions[0] if finer else None, excess)
-            potential.outwards.run(downhill, field.data[axis : axis + 1])
-        self._add_point_mass(level, field, level.layout.tiles)
+            potential.to_vectors.run(downhill, field.data[axis : axis + 1])
+        self._add_point_mass(level, field)
         if potential.ghost_fill and level.coarser:
-            old, new = (level.coarser.field(each, 3) for each in (START_GRAVITY, GRAVITY))
+            old, new = (self._vector(level.coarser, each) for each in (START_GRAVITY, GRAVITY))
             potential.ghost_fill.run(old, new, level.coarser.fraction_of_step(time), field, time)
         level.exchange(field)
         self._around.extend(field, 0)

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import poisson, radial
+from .._kernels import poisson
+from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..constants import GRAVITATIONAL_CONSTANT
 from .symmetry import Symmetry
 
-WHOLE = 2.0**31
+WHOLE = 2.0**30
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,22 @@ def peak(level: Level, values: Floats) -> float:
     return level.comm.maximum(np.nan_to_num(tiles.max(initial=0), nan=np.inf, posinf=np.inf))[0]
 
 
-def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], symmetry: Symmetry, samples: int) -> list[Profile]:
-    """Collective: a profile for each table of cells. Each cell is `samples` shells wide, and sampled as finely."""
+class Shells(NamedTuple):
+    """How cells are binned: each is `samples` shells wide, and is sampled as finely along every axis."""
+
+    symmetry: Symmetry
+    samples: int
+    kernels: Kernels
+
+
+def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: Shells) -> list[Profile]:
+    """Collective: a profile for each table of cells."""
+    symmetry, samples = shells.symmetry, shells.samples
     geometry, frame, power = level.geometry, symmetry.frame(level.geometry), level.geometry.coord_sys
     width = min(geometry.dx[axis] for axis in symmetry.open_axes) / samples
     nearest, farthest = radial_extent(level.grids.boxes, frame)
     first, stop = max(int(nearest / width) - 1, 0), int(farthest / width) + 2
-    # The kernel measures a sample's volume in radial sample widths; these scales bring it to under 2^31.
+    # The kernel measures a sample's volume in radial sample widths; these scales bring it to at most 2^30.
     largest_sample = (samples * geometry.hi[0] / geometry.dx[0]) ** power
     sample_volume = (1, 2 * math.pi, 4 * math.pi)[power] * (geometry.dx[0] / samples) ** power
     sample_volume *= geometry.dx.prod() / samples**geometry.dims
@@ -78,7 +89,7 @@ def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], symmetry: S
     }
     sums = np.zeros((len(tables), level.comm.threads, stop - first, 3), np.int64)
     for table, bins in zip(tables, sums) if how["mass_scale"] else ():
-        radial.bin_mass(table, density, how, bins)
+        shells.kernels.bin_mass(table, density, how, bins)
     unit = symmetry.copies / symmetry.closed_size * sample_volume * largest_sample / WHOLE
     densest, profiles = densest if how["mass_scale"] else 0.0, []
     for bins in level.comm.add(sums.sum(axis=1)):

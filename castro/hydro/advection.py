@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._kernels.select import vector_kernels
+from .._kernels.select import Kernels
 from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Ints
@@ -36,12 +36,12 @@ class Advection:
         scheme: dict[str, float],
         boundaries: Boundaries,
         settler: Settler,
-        instruction_set: str,
+        kernels: Kernels,
         threads: int,
     ) -> None:
         self._settings, self._scheme, self._settler = settings, scheme, settler
         self._walls = [boundaries.is_wall(Face(0, side)) for side in (0, 1)]
-        self._kernels = vector_kernels("hydro", instruction_set)
+        self._kernels = kernels
         self._scratch = aligned_zeros(threads, self._kernels.scratch_size(scheme["n_transported"]))
         self._tiles: WeakKeyDictionary[Layout, Ints] = WeakKeyDictionary()
 
@@ -99,6 +99,7 @@ class Advection:
             gravity=gravity,
             external=kicks,
             mass_flux=mass_flux,
+            force_storage=(forcing.gravity or before).layout.storage,
             probes=probes.table,
             first_probe=probes.first_of_box,
             recorded=probes.recorded,

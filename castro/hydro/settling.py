@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._kernels.select import vector_kernels
+from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..errors import CastroError
@@ -18,9 +18,9 @@ class StepFailure(CastroError):
 
 
 class Settler:
-    def __init__(self, gas: Gas, scheme: dict[str, float], instruction_set: str) -> None:
+    def __init__(self, gas: Gas, scheme: dict[str, float], kernels: Kernels) -> None:
         self._gas, self._scheme = gas, scheme
-        self._kernels = vector_kernels("hydro", instruction_set)
+        self._kernels = kernels
         self._gas_constants = np.array(gas.ideal.gas_constants(gas.layout.species) if gas.ideal else [0.0])
 
     def settle(

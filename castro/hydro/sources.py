@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels import forces
+from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats
 from ..gravity.field import GRAVITY, Gravity
@@ -22,19 +22,25 @@ CONSERVATIVE = 4  # castro.grav_source_type
 
 class Sources:
     def __init__(
-        self, settings: groups.Sources, gravity: Gravity | None, external: ExternalSources | None, settler: Settler
+        self,
+        settings: groups.Sources,
+        gravity: Gravity | None,
+        external: ExternalSources | None,
+        settler: Settler,
+        kernels: Kernels,
     ) -> None:
         self._settings, self._gravity, self._external, self._settler = settings, gravity, external, settler
+        self._kernels = kernels
 
     def evaluate(self, level: Level, time: float, dt: float) -> Forcing:
         """The sources of the old state."""
         with level.comm.timers("sources"):
-            conservative = self._gravity and self._settings.grav_source_type == CONSERVATIVE
-            return Forcing(
-                self._gravity.before_step(level, time) if self._gravity else None,
-                self._external.evaluate(level, time, dt) if self._external else None,
-                level.field("mass flux", level.geometry.dims) if conservative else None,
-            )
+            gravity = mass_flux = None
+            if self._gravity:
+                gravity = self._gravity.before_step(level, time)
+            if self._gravity and self._settings.grav_source_type == CONSERVATIVE:
+                mass_flux = level.field("mass flux", level.geometry.dims, self._gravity.margin)
+            return Forcing(gravity, self._external.evaluate(level, time, dt) if self._external else None, mass_flux)
 
     def time_center(self, level: Level, old: Forcing, time: float, dt: float, *, rescue: bool) -> float:
         """Add the old sources, then correct them with those at `time`. Returns the mass that floors added."""
@@ -46,14 +52,14 @@ class Sources:
             if self._external:
                 self._external.predict(level, dt)
             if geometry.coord_sys:
-                forces.add_swirl_forces(
+                self._kernels.add_swirl_forces(
                     tiles, level.old.data, level.new.data, dt, threads, radial=geometry.radial, dr=geometry.dx[0]
                 )
             if old.gravity and not at_once:
                 self._pull(level, old, old.gravity, dt, predict=True, correct=False)
             if settings.do_sponge:
                 lower, upper = settings.sponge_lower_density, settings.sponge_upper_density
-                forces.apply_sponge(
+                self._kernels.apply_sponge(
                     tiles, level.new.data, dt, threads, lower=lower, upper=upper, timescale=settings.sponge_timescale
                 )
             if self._external:
@@ -68,22 +74,22 @@ class Sources:
 
     def _pull(self, level: Level, old: Forcing, gravity: MultiFab, dt: float, *, predict: bool, correct: bool) -> None:
         assert self._gravity and old.gravity
-        for axis in self._gravity.axes:
-            forces.add_gravity(
-                level.layout.tiles,
-                level.old.data,
-                level.new.data,
-                dt,
-                level.comm.threads,
-                kind=self._settings.grav_source_type,
-                axis=axis,
-                radial=level.geometry.radial,
-                old_gravity=old.gravity.data,
-                gravity=gravity.data,
-                mass_flux=old.mass_flux.data if old.mass_flux else None,
-                predict=predict,
-                correct=correct,
-            )
+        self._kernels.add_gravity(
+            level.layout.tiles,
+            level.old.data,
+            level.new.data,
+            dt,
+            level.comm.threads,
+            kind=self._settings.grav_source_type,
+            axes=self._gravity.axes,
+            radial=level.geometry.radial,
+            force_storage=gravity.layout.storage,
+            old_gravity=old.gravity.data,
+            gravity=gravity.data,
+            mass_flux=(old.mass_flux or gravity).data,  # read only by the conservative kind
+            predict=predict,
+            correct=correct,
+        )
 
     def before_reflux(self, level: Level, excess: Floats) -> None:
         """Keep the density that gravity last acted on, and account for the work done on the refluxed mass."""
@@ -94,7 +100,7 @@ class Sources:
         if self._settings.grav_source_type == CONSERVATIVE:
             faces, cells = level.inner.coarse_faces, Batch(level.geometry, level.inner.coarse_cells)
             axis, side = np.repeat(faces.directions, box.volumes(faces.cells), axis=0).T
-            pull = cells.gather(level.fields[GRAVITY].data)[axis, np.arange(cells.count)]
+            pull = cells.gather_field(level.fields[GRAVITY], slice(None))[axis, np.arange(cells.count)]
             work = (0.5 - side) * level.geometry.dx[axis] * pull * excess[DENSITY]
             level.inner.reflux(work[None], level.new.data[ENERGY : ENERGY + 1])
 
@@ -103,12 +109,13 @@ class Sources:
         former = self._gravity.synchronize(levels) if self._gravity else None
         for level, gravity_before in zip(levels, former or ()):
             density = level.fields["density before refluxing"] if level is levels[0] else level.new
-            forces.add_sync_sources(
+            self._kernels.add_sync_sources(
                 level.layout.tiles,
                 level.new.data,
                 level.time - level.old_time,
                 level.comm.threads,
                 density_before=density.data,
+                force_storage=gravity_before.layout.storage,
                 gravity_before=gravity_before.data,
                 gravity=level.fields[GRAVITY].data,
             )

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..eos.interface import Composition, Thermodynamics
+from ..eos.interface import Composition
 from ..errors import CastroError, suggestion
 from ..mesh.batch import Batch
 from ..mesh.multifab import MultiFab
@@ -72,7 +72,7 @@ class State:
     def _level_field(self, name: str, row: int = 0) -> Floats:
         """Zero until the level has the field."""
         field = self._fields.get(name)
-        return self._batch.gather(field.data[row : row + 1])[0] if field else np.zeros(self._batch.count)
+        return self._batch.gather_field(field, slice(row, row + 1))[0] if field else np.zeros(self._batch.count)
 
     @property
     def density(self) -> Floats:
@@ -122,9 +122,3 @@ class State:
     def _composition(self) -> Composition:
         gas = self._catalog.gas
         return gas.composition(self._batch.gather(self._data[PASSIVE : gas.layout.conserved]) / self.density)
-
-    @cached_property
-    def _thermodynamics(self) -> Thermodynamics:
-        return self._catalog.gas.eos.evaluate(
-            self._composition, density=self.density, energy=self.internal_energy, guess=self.temperature
-        )

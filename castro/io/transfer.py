@@ -17,13 +17,13 @@ from ..mesh.multifab import Layout
 from .level_reader import LevelReader
 from .level_writer import Piece
 
-READ_SLAB_CELLS = 2**16
+SLAB_CELLS = 2**15
 
 
 def pieces_of(layout: Layout, values: Callable[[Batch], Floats]) -> Iterator[Piece]:
     """The local boxes for a LevelWriter, given a function for the fields of a batch."""
     written = np.zeros(len(layout.boxes), np.int64)
-    for batch in batches(layout.geometry, layout.valid):
+    for batch in batches(layout.geometry, layout.valid, SLAB_CELLS):
         rows, starts = values(batch), batch.packed[:, regions.OFFSET]
         for local, part in zip(batch.table[:, regions.BOX], np.split(rows, starts[1:], axis=1)):
             yield Piece(int(layout.grid_numbers[local]), int(written[local]), 0, part)
@@ -66,7 +66,7 @@ def read_into(reader: LevelReader, layout: Layout, rows: Mapping[int, Floats], o
 def _read_grid(
     reader: LevelReader, file: BinaryIO, grid: int, cells: Ints, destinations: Ints, rows: Mapping[int, Floats]
 ) -> None:
-    slab_boxes, copies = regions.boxes_of(slabs(regions.packed(cells)[0], READ_SLAB_CELLS)), []
+    slab_boxes, copies = regions.boxes_of(slabs(regions.packed(cells)[0], 2 * SLAB_CELLS)), []
     for slab in slab_boxes[:, None]:
         common = box.intersect(regions.boxes_of(destinations), slab)
         met = np.flatnonzero(box.is_filled(common))

@@ -7,11 +7,14 @@ import numpy as np
 
 from .._kernels import copying
 from ..arrays import Floats, Ints
+from ..errors import CastroError
+from . import boxes as box
 from . import regions
 from .geometry import Geometry
+from .multifab import MultiFab
 
 # Small enough that temporaries stay in cache, and large enough to hide the cost of a NumPy call.
-BATCH_CELLS = 2**15
+BATCH_CELLS = 2**13
 
 
 class Batch:
@@ -53,6 +56,13 @@ class Batch:
         values = np.empty((len(data), self.count)) if out is None else out
         copying.copy(self.table, data, self.packed, values, 1)
         return values
+
+    def gather_field(self, field: MultiFab, rows: slice) -> Floats:
+        """The same, from a field on the same boxes that may have fewer ghost cells."""
+        numbers, cells = self.table[:, regions.BOX], regions.boxes_of(self.table)
+        if (box.intersect(cells, field.layout.grown_boxes[numbers]) != cells).any():
+            raise CastroError(f"this field reaches only {field.layout.ghosts[0]} cell beyond a box.")
+        return Batch(self.geometry, field.layout.regions(numbers, cells)).gather(field.data[rows])
 
     def scatter(self, values: Floats, data: Floats) -> None:
         copying.copy(self.packed, np.ascontiguousarray(values), self.table, data[: len(values)], 1)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from .._kernels.select import vector_kernels
 from ..amr.contents import GHOSTS, Contents
 from ..amr.level import Level
 from ..amr.tagging import Criteria
@@ -46,13 +47,13 @@ class Physics:
             len(layout.names), layout.conserved, MOMENTUM, PASSIVE, layout.first_species, self.boundaries.plan
         )
 
-        scheme, instruction_set = kernel_scheme(settings.hydro, gas), settings.run.instruction_set
-        self._settler = Settler(gas, scheme, instruction_set)
-        self._hydro = Advection(settings.hydro, scheme, self.boundaries, self._settler, instruction_set, comm.threads)
+        scheme, kernels = kernel_scheme(settings.hydro, gas), vector_kernels(settings.run.instruction_set)
+        self._settler = Settler(gas, scheme, kernels)
+        self._hydro = Advection(settings.hydro, scheme, self.boundaries, self._settler, kernels, comm.threads)
         self.gravity = make_gravity(settings, geometry, self.boundaries.codes, self.boundaries.extend, report)
         if self.gravity:
             self.integrals += add_gravity_fields(self.catalog, self.gravity)
-        self._sources = Sources(settings.sources, self.gravity, self._make_external_sources(), self._settler)
+        self._sources = Sources(settings.sources, self.gravity, self._make_external_sources(), self._settler, kernels)
         self.catalog.derived |= hooks.derived_fields()
         self._criteria = Criteria(
             settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, geometry.dims
@@ -180,4 +181,6 @@ class Physics:
         if self.hooks.defines("modify_state"):
             self.hooks.modify_state(level, end, dt)
             floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
+        if self.gravity and (floor_mass or self.hooks.defines("modify_state")):
+            self.gravity.density_changed(level)
         return floor_mass

@@ -12,10 +12,10 @@ from castro import CastroError
 from castro.errors import suggestion
 from castro.run.setup import shipped_examples
 
-from . import checkpoint
+from . import checkpoint, overheads
 from .runs import Timing, time_castro, time_peer
 
-SPECIAL = {"checkpoint": checkpoint.measure}
+SPECIAL = {"checkpoint": checkpoint.measure, "monopole": overheads.monopole}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

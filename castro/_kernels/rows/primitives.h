@@ -25,23 +25,23 @@ KERNEL void convert_to_primitives(const Scheme *scheme, Span span, const double 
 }
 
 /* The sum of the external sources' kick, gravity and, in curved coordinates, the forces of swirl.
- * `external`, `gravity` and `metrics` may each be null. Velocities from `first_swirl` on are angular. */
+ * `external`, `gravity` and `metrics` may each be null; without the first, only velocities are kicked.
+ * Velocities from `first_swirl` on are angular. */
 KERNEL void gather_kicks(const Scheme *scheme, Span span, double dt, const double *primitives,
-                         const double *external, const double *gravity, const double *metrics,
-                         int first_swirl, double *kicks)
+                         const double *external, const double *gravity, Span gravity_span,
+                         const double *metrics, int first_swirl, double *kicks)
 {
-    const int components = SCALARS / PLANE + scheme->n_transported, ideal = scheme->ideal;
+    const int components = SCALARS / PLANE + scheme->n_transported;
     FOR_VECTORS(span) {
         const long cell = j * span.level + i;
         const double *q = primitives + j * span.wide + i;
         double *kick = kicks + j * span.wide + i, *velocity_kick = kick + VEL;
-        for (int c = 0; c < components; c++) {
-            if (ideal && (c * PLANE == RHO_E || c * PLANE == GAMMA)) continue;
-            store(kick + c * PLANE, external ? load(external + cell + c * span.component) : splat(0));
-        }
-        for (int d = 0; gravity && d < 3; d++) {
-            vec g = load(gravity + cell + d * span.component);
-            store(velocity_kick + d * PLANE, load(velocity_kick + d * PLANE) + 0.5 * dt * g);
+        for (int c = 0; external && c < components; c++)
+            store(kick + c * PLANE, load(external + cell + c * span.component));
+        for (int d = 0; d < 3; d++) {
+            vec sum = external ? load(velocity_kick + d * PLANE) : splat(0);
+            if (gravity) sum += 0.5 * dt * load(gravity + j * gravity_span.level + i + d * gravity_span.component);
+            store(velocity_kick + d * PLANE, sum);
         }
         for (int d = first_swirl; metrics && d < 3; d++) {
             vec curvature = load(metrics + HIGH_AREA + i) - load(metrics + LOW_AREA + i);

@@ -7,7 +7,7 @@ typedef struct {
     int axis;
     double dt, dx;
     const double *chi;     /* wide; null without flattening */
-    const double *kicks;   /* wide; null without sources */
+    const double *velocity_kicks, *other_kicks; /* wide; each null where no source acts */
     const double *metrics; /* null unless the axis is radial */
     double *low, *high;    /* narrow: the edge states */
 } Tracing;
@@ -32,11 +32,11 @@ INLINE vec swept(Sweep s, Profile p, int side)
 
 /* Both edge values of a quantity that moves with the gas. */
 INLINE void trace_carried(int reconstruction, const Tracing *t, long component, long cell, long edge,
-                          const Sweep contact[2])
+                          const Sweep contact[2], const double *kicks)
 {
     Profile profile = reconstruct(reconstruction, &t->stencil, cell + component);
     vec mean = load(t->stencil.cell[2] + cell + component);
-    if (t->kicks) mean += load(t->kicks + cell + component);
+    if (kicks) mean += load(kicks + cell + component);
     store(t->low + edge + component, mean + swept(contact[0], profile, -1));
     store(t->high + edge + component, mean + swept(contact[1], profile, +1));
 }
@@ -55,16 +55,17 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
     vec courant_u = t->dt / t->dx * u, courant_c = t->dt / t->dx * (modulus * per_impedance);
     Sweep contact[2] = {sweep(-courant_u, chi), sweep(courant_u, chi)};
 
-    for (int k = 0; k < 2; k++) trace_carried(reconstruction, t, VEL + frame.across[k], cell, edge, contact);
+    for (int k = 0; k < 2; k++)
+        trace_carried(reconstruction, t, VEL + frame.across[k], cell, edge, contact, t->velocity_kicks);
     for (int k = 0; k < s->n_transported; k++)
-        trace_carried(reconstruction, t, SCALARS + k * PLANE, cell, edge, contact);
+        trace_carried(reconstruction, t, SCALARS + k * PLANE, cell, edge, contact, t->other_kicks);
 
     vec rho_start = rho, u_start = u, p_start = p, rho_e_start = rho_e;
-    if (t->kicks) {
-        rho_start += load(t->kicks + cell + RHO);
-        u_start += load(t->kicks + cell + normal);
-        p_start += load(t->kicks + cell + PRES);
-        if (!ideal) rho_e_start += load(t->kicks + cell + RHO_E);
+    if (t->velocity_kicks) u_start += load(t->velocity_kicks + cell + normal);
+    if (t->other_kicks) {
+        rho_start += load(t->other_kicks + cell + RHO);
+        p_start += load(t->other_kicks + cell + PRES);
+        if (!ideal) rho_e_start += load(t->other_kicks + cell + RHO_E);
     }
     if (t->metrics) { /* gas that moves outwards spreads over a larger area */
         vec spread = 0.5 * t->dt * u * (load(t->metrics + HIGH_AREA + i) - load(t->metrics + LOW_AREA + i));

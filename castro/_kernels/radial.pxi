@@ -1,22 +1,17 @@
-"""Radial profiles about a centre: binning cells into one, and spreading one over cells."""
-from cython.parallel cimport prange
+# Radial profiles about a centre: binning cells into one, and spreading one over cells.
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t
-
-from .region cimport Radial, Region, cell_volume, regions_of, row_start
-from .threads cimport thread_number
 
 
 cdef enum:
     CHUNK = 64  # cells whose radii are computed in one vector loop
 
 
-cdef struct Frame:
+cdef struct Offsets:
     double origin[3]  # the position of face 0, relative to the centre
     double dx[3]      # zero, with the origin, along an axis that does not count
 
 
-cdef inline void find_radii(const Frame *frame, double first, double across, int count, double per_bin,
+cdef inline void find_radii(const Offsets *frame, double first, double across, int count, double per_bin,
                             double *radii) noexcept nogil:
     cdef double x, origin = frame.origin[0], dx = frame.dx[0]
     cdef int i
@@ -25,41 +20,43 @@ cdef inline void find_radii(const Frame *frame, double first, double across, int
         radii[i] = per_bin * sqrt(x * x + across)
 
 
-cdef inline double squared(double x) noexcept nogil:
-    return x * x
-
-
 cdef struct Binning:
-    Frame frame
+    Offsets frame
     Radial radial
     int samples[3]
     double per_bin, first_bin
-    double mass_scale, volume_scale  # make each less than 2^31
+    double mass_scale, volume_scale  # make each at most 2^30
 
 
 cdef void bin_row(const Binning *how, const double *density, double first, int64_t count, double across, double width,
                   int64_t *sums) noexcept nogil:
-    """Bins hold integers, so that the order of the cells does not matter: 62 bits of mass and 31 of volume."""
+    """Bins hold integers, so that the order of the cells does not matter: 60 bits of mass and 30 of volume."""
     cdef double radii[CHUNK]
-    cdef double volume = 1, mass
+    cdef int64_t place[CHUNK]
+    cdef int64_t whole[CHUNK]
+    cdef int64_t fraction[CHUNK]
+    cdef int64_t volumes[CHUNK]
+    cdef double volume, mass, mass_scale = how.mass_scale, volume_scale = how.volume_scale, first_bin = how.first_bin
     cdef Radial sample = Radial(how.radial.power, how.radial.origin / width)
-    cdef int64_t chunk, start, i, whole
-    cdef int64_t *bin
+    cdef int64_t chunk, start
+    cdef int i, size
     for chunk in range((count + CHUNK - 1) // CHUNK):
         start = chunk * CHUNK
-        find_radii(&how.frame, first + start, across, min(<int64_t> CHUNK, count - start), how.per_bin, radii)
-        for i in range(min(<int64_t> CHUNK, count - start)):
-            if sample.power:
-                volume = cell_volume(sample, (first + start + i) / width - 0.5)
-            mass = how.mass_scale * volume * density[start + i]
-            whole, bin = <int64_t> mass, sums + 3 * <int64_t> (radii[i] - how.first_bin)
-            bin[0] += whole
-            bin[1] += <int64_t> ((mass - whole) * 2147483648.0)
-            bin[2] += <int64_t> (how.volume_scale * volume)
+        size = min(<int64_t> CHUNK, count - start)
+        find_radii(&how.frame, first + start, across, size, how.per_bin, radii)
+        for i in range(size):
+            volume = cell_volume(sample, (first + start + i) / width - 0.5) if sample.power else 1
+            mass = mass_scale * volume * density[start + i]
+            place[i], whole[i] = 3 * <int> (radii[i] - first_bin), <int> mass
+            fraction[i], volumes[i] = <int> ((mass - <int> mass) * 1073741824.0), <int> (volume_scale * volume)
+        for i in range(size):
+            sums[place[i]] += whole[i]
+            sums[place[i] + 1] += fraction[i]
+            sums[place[i] + 2] += volumes[i]
 
 
 cdef void bin_tile(const Binning *how, const Region *tile, const double *density, int64_t *sums) noexcept nogil:
-    cdef const Frame *frame = &how.frame
+    cdef const Offsets *frame = &how.frame
     cdef int64_t a, j, k
     cdef int nx = how.samples[0], ny = how.samples[1], nz = how.samples[2]
     cdef double y, z
@@ -70,7 +67,7 @@ cdef void bin_tile(const Binning *how, const Region *tile, const double *density
             for a in range(nx):  # a multiple of 2^-16, so that adding a cell's index never rounds
                 bin_row(how, density + row_start(tile, j // ny, k // nz),
                         tile.lo[0] + <int64_t> (65536 * (a + 0.5) / nx) / 65536.0, tile.size[0],
-                        squared(y) + squared(z), 1.0 / nx, sums)
+                        y * y + z * z, 1.0 / nx, sums)
 
 
 def bin_mass(const int64_t[:, ::1] tiles, const double[:, ::1] density, Binning how, int64_t[:, :, ::1] sums):
@@ -81,38 +78,37 @@ def bin_mass(const int64_t[:, ::1] tiles, const double[:, ::1] density, Binning 
 
 
 cdef struct Spreading:
-    Frame frame
+    Offsets frame
     double per_node, first_node
     double point_mass  # times G
     bint add
 
 
 cdef void pull_row(const Spreading *how, const double *table, double first, int64_t count, double y, double z,
-                   double *out, int64_t component, int dims) noexcept nogil:
+                   Exclusive out, int64_t component, int dims) noexcept nogil:
     cdef double radii[CHUNK]
     cdef double pull[CHUNK]
-    cdef double place, r, origin = how.frame.origin[0], dx = how.frame.dx[0]
-    cdef int64_t chunk, start, node
-    cdef int i, size, axis
-    cdef double *g
+    cdef double place, r, origin = how.frame.origin[0], dx = how.frame.dx[0], first_node = how.first_node
+    cdef int64_t chunk, start
+    cdef int i, size, axis, node
+    cdef bint add = how.add
     for chunk in range((count + CHUNK - 1) // CHUNK):
         start = chunk * CHUNK
         size = min(<int64_t> CHUNK, count - start)
         find_radii(&how.frame, first + start, y * y + z * z, size, how.per_node, radii)
         for i in range(size):
-            pull[i] = 0
-            if table:
-                place = radii[i] - how.first_node
-                node = <int64_t> place
-                pull[i] = table[node] + (place - node) * (table[node + 1] - table[node])
+            place = radii[i] - first_node
+            node = <int> place
+            pull[i] = table[node] + (place - node) * (table[node + 1] - table[node]) if table else 0
         for i in range(size if how.point_mass else 0):
             r = radii[i] / how.per_node
             pull[i] -= how.point_mass / (r * r * r) if radii[i] > 1e-6 else 0
-        for axis in range(dims):
-            g = out + axis * component + start
+        for i in range(size):
+            out[start + i] = (out[start + i] if add else 0) + pull[i] * (origin + (first + start + i) * dx)
+        for axis in range(1, dims):
+            place = y if axis == 1 else z
             for i in range(size):
-                place = origin + (first + start + i) * dx if axis == 0 else y if axis == 1 else z
-                g[i] = (g[i] if how.add else 0) + pull[i] * place
+                out[axis * component + start + i] = (out[axis * component + start + i] if add else 0) + pull[i] * place
 
 
 def spread_pull(const int64_t[:, ::1] tiles, const double[::1] table, Spreading how, double[:, ::1] gravity, int dims,
