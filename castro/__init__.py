@@ -1,10 +1,14 @@
 """Compressible astrophysical hydrodynamics on adaptive meshes, after Almgren et al. (2010)."""
 
+from .eos.compiled import CompiledEquationOfState
+from .eos.interface import Composition, EquationOfState
 from .errors import CastroError, InputError
 from .hydro.gas import Primitive, Source
 from .hydro.state import State
+from .hydrostatic import isentropic_model
 from .io.snapshot import Snapshot, load
 from .mesh.boundary_plan import Face
+from .model import Model
 from .parameters.declaration import parameter
 from .problem import Cells, Domain, Problem
 from .simulation import Simulation
@@ -13,9 +17,13 @@ from .version import VERSION as __version__
 __all__ = [
     "CastroError",
     "Cells",
+    "CompiledEquationOfState",
+    "Composition",
     "Domain",
+    "EquationOfState",
     "Face",
     "InputError",
+    "Model",
     "Primitive",
     "Problem",
     "Simulation",
@@ -23,6 +31,7 @@ __all__ = [
     "Source",
     "State",
     "__version__",
+    "isentropic_model",
     "load",
     "parameter",
 ]

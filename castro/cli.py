@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Sequence
 
 from .commands import run_command
+from .eos.polytrope import Polytrope
 from .mesh import launch
 from .parameters import listing
 from .parameters.declaration import declarations
@@ -28,7 +29,7 @@ def problem_sections() -> list[listing.Section]:
     return [
         (f"Problem {name}", (kind.__doc__ or "").splitlines()[0], declarations(kind, "problem."))
         for name, kind in kinds.items()
-    ]
+    ] + [("The polytrope EOS", Polytrope.__doc__ or "", declarations(Polytrope, "eos."))]
 
 
 def _parser() -> argparse.ArgumentParser:

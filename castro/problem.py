@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats
+from .eos.interface import EquationOfState
 from .errors import CastroError
 from .hydro.gas import Gas, Primitive, Source
 from .hydro.state import Catalog, State
@@ -96,6 +97,15 @@ class Cells:
         if not self._catalog.gas.ideal:
             raise CastroError("this problem needs eos.name = gamma_law.")
         return self._catalog.gas.ideal.gamma
+
+    @property
+    def auxiliaries(self) -> tuple[str, ...]:
+        """The names of the run's auxiliary quantities."""
+        return self._catalog.gas.layout.auxiliaries
+
+    @property
+    def eos(self) -> EquationOfState:
+        return self._catalog.gas.eos
 
     def at(self, *position: Floats) -> "Cells":
         """Cells of the same size, centred at other points."""

@@ -21,6 +21,8 @@ class ShockTube(castro.Problem):
     use_Tinit: bool = parameter(False, "Use the temperatures instead of the pressures")
     T_l: float = parameter(1.0, "Temperature on the left", above=0)
     T_r: float = parameter(1.0, "Temperature on the right", above=0)
+    Ye_l: float = parameter(0.5, "Electron fraction on the left, if Ye is an auxiliary", at_least=0, at_most=1)
+    Ye_r: float = parameter(0.5, "Electron fraction on the right", at_least=0, at_most=1)
     idir: int = parameter(1, "The tube lies along 1 x, 2 y or 3 z", choices=(1, 2, 3))
     frac: float = parameter(0.5, "The states meet at frac (prob_lo + prob_hi)")
 
@@ -34,4 +36,5 @@ class ShockTube(castro.Problem):
             pressure=None if self.use_Tinit else np.where(left, self.p_l, self.p_r),
             temperature=np.where(left, self.T_l, self.T_r) if self.use_Tinit else None,
             velocity=[*[0.0] * axis, np.where(left, self.u_l, self.u_r)],
+            auxiliaries={"Ye": np.where(left, self.Ye_l, self.Ye_r)} if "Ye" in cells.auxiliaries else {},
         )

@@ -1,9 +1,11 @@
 """What many tests need: small runs, the commands, and the optional shared reference data."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +109,9 @@ def command(*words, ranks=1, threads=1, environment=None, check=True, module="ca
 
 def last_output(prefix):
     return max(path for path in Path().glob(f"{prefix}[0-9]*") if not path.suffix)
+
+
+def blocks(page, language):
+    """The examples in a page of the manual."""
+    found = re.findall(rf"\.\. code:: {language}\n\n((?:    .*\n|\n)+)", page.read_text())
+    return [textwrap.dedent(block) for block in found]

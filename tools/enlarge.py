@@ -22,10 +22,10 @@ from castro.mesh.communicator import Communicator
 from castro.mesh.grids import Grids
 from castro.parameters.declaration import as_text
 from castro.parameters.settings import SYMMETRY
+from castro.parameters.text import find_file
 from castro.run import restart
 from castro.run.assembly import Assembly
 from castro.run.setup import Setup
-from castro.run.user_code import find_file
 
 SHARE_BELOW = {"corner": 0.0, "low": 0.0, "center": 0.5, "high": 1.0}  # of the added length
 
@@ -138,8 +138,8 @@ def _inputs_text(new: Assembly, output: Path, folder: Path | None) -> str:
     for key, (declaration, value) in new.setup.inputs.values.items():
         if key == "castro.problem" and (value is None or value.endswith(".py")):
             value = str(Path(new.setup.problem_file).absolute())
-        elif isinstance(value, str) and not key.startswith("amr.") and (found := find_file(value, folder)):
-            value = str(found.absolute()) if key != "castro.problem" else value
+        elif key == "eos.name" and value.endswith(".py"):
+            value = find_file(value, folder)
         if value != declaration.default and key != "amr.restart":
             lines.append(f"{key} = {as_text(value)}")
     return "\n".join([*lines, f"amr.restart = {as_text(str(output.absolute()))}", ""])

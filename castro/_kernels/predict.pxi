@@ -62,18 +62,37 @@ cdef const double *find_flattening(Tile *t, long k) noexcept nogil:
     return t.chi.first + start
 
 
+cdef inline const double *traced_gravity(const Tile *t, int axis, long k) noexcept nogil:
+    if not t.sweep.gravity:
+        return NULL
+    return t.sweep.gravity + axis * t.sweep.force_component + row_start(&t.force_cells, -t.active[Y], k) - t.active[X]
+
+
+cdef inline Span gravity_span(const Tile *t) noexcept nogil:
+    return Span(0, 0, t.force_cells.stride[Y], 0, 0, t.sweep.force_component)
+
+
+cdef const double *find_balance(Tile *t, int axis, long k) noexcept nogil:
+    cdef long start = wide_index(t, -t.active[X], -t.active[Y])
+    cdef const double *cells[7]
+    cdef int n
+    if not (t.sweep.scheme.balance and t.sweep.gravity):
+        return NULL
+    for n in range(7):
+        cells[n] = shifted(t.primitives, k, t.wide, axis, n - 3) + start
+    balance_pressure(t.sweep.scheme.reconstruction, grown_span(t, 1), cells, traced_gravity(t, axis, k),
+                     gravity_span(t), t.force_cells.stride[axis], t.sweep.mesh.dx[axis], t.balanced.first + start)
+    return t.balanced.first + start
+
+
 cdef const double *find_kicks(Tile *t, long k) noexcept nogil:
     cdef const Sweep *s = t.sweep
     cdef long start = wide_index(t, -t.active[X], -t.active[Y]), cell = level_index(t, -t.active[X], -t.active[Y], k)
     cdef const double *metrics = radial_metrics(t, X, 0)
-    cdef const double *gravity = s.gravity
-    cdef Span gravity_span = Span(0, 0, t.force_cells.stride[Y], 0, 0, s.force_component)
-    if gravity:
-        gravity += row_start(&t.force_cells, -t.active[Y], k) - t.active[X]
     if not (s.external or s.gravity or metrics):
         return NULL
     gather_kicks(&s.scheme, grown_span(t, 1), s.dt, plane(t.primitives, k) + start,
-                 s.external + cell if s.external else NULL, gravity, gravity_span,
+                 s.external + cell if s.external else NULL, traced_gravity(t, X, k), gravity_span(t),
                  metrics, 3 - s.mesh.radial.power, t.kicks.first + start)
     return t.kicks.first + start
 
@@ -93,6 +112,7 @@ cdef void predict_edges(Tile *t, long k) noexcept nogil:
                 find_face_values(t, axis, k)
             tracing.axis, tracing.dx = axis, t.sweep.mesh.dx[axis]
             tracing.stencil = stencil_of(t, t.primitives, axis, k, start)
+            tracing.balanced = find_balance(t, axis, k)
             tracing.metrics = radial_metrics(t, axis, 0)
             tracing.low, tracing.high = plane(t.low_edges[axis], k), plane(t.high_edges[axis], k)
             trace_edges(&t.sweep.scheme, &tracing, grown_span(t, 1))

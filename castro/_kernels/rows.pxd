@@ -17,7 +17,8 @@ cdef extern from "rows/planes.h" nogil:
         PIECEWISE_LINEAR
 
     ctypedef struct Scheme:
-        int reconstruction, riemann_solver, flatten, ideal, n_scalars, n_species, n_transported
+        int reconstruction, riemann_solver, flatten, ideal, n_scalars, n_species, n_transported, balance
+        double energy_shift
         double gamma, viscosity, dual_energy_threshold, small_dens, small_temp, small_pres, small_ener
 
     ctypedef struct Span:
@@ -42,6 +43,10 @@ cdef extern from "rows/flatten.h" nogil:
     void detect_shocks(const Stencil *, int axis, long count, double *shocks)
     void lower_flattening(const Stencil *primitives, const Stencil *shocks, int first_axis, long count, double *chi)
 
+cdef extern from "rows/balance.h" nogil:
+    void balance_pressure(int reconstruction, Span, const double **cells, const double *gravity, Span gravity_span,
+                          long step, double dx, double *balanced)
+
 cdef extern from "rows/trace.h" nogil:
     ctypedef struct Tracing:
         Stencil stencil
@@ -50,6 +55,7 @@ cdef extern from "rows/trace.h" nogil:
         const double *chi
         const double *velocity_kicks
         const double *other_kicks
+        const double *balanced
         const double *metrics
         double *low
         double *high

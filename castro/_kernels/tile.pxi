@@ -49,7 +49,7 @@ cdef struct Tile:
     int active[3]
     long wide, narrow        # distances between rows
     # Wide planes.
-    Ring primitives, kicks, chi
+    Ring primitives, kicks, chi, balanced
     Ring face_values[3]
     Ring shocks[3]
     # Narrow planes.
@@ -77,6 +77,7 @@ cdef long lay_out_scratch(Tile *t, long n_transported, double *scratch) noexcept
     cdef int axis
     t.primitives = take_ring(&free, 1 + 6 * t.active[Z], variables)
     t.kicks = take_ring(&free, 1, variables)
+    t.balanced = take_ring(&free, 1, 3)
     t.chi = take_ring(&free, 1, 1)
     t.face_values[X] = t.face_values[Y] = take_ring(&free, 1, variables)
     t.face_values[Z] = take_ring(&free, 4, variables)

@@ -8,7 +8,8 @@ import numpy as np
 from ..arrays import Floats
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN, PLANCK
 from ..networks.species import Species
-from .interface import Composition, EquationOfState, Thermodynamics
+from .interface import KNOWN, Composition, EquationOfState, Thermodynamics
+from .inversion import Status
 
 
 class GammaLaw(EquationOfState):
@@ -19,33 +20,33 @@ class GammaLaw(EquationOfState):
         """p / (rho T) of each pure species."""
         return [BOLTZMANN / ATOMIC_MASS_UNIT * (1 if self.neutral else 1 + s.charge) / s.mass_number for s in species]
 
-    def evaluate(
-        self,
-        composition: Composition,
-        *,
-        density: Floats | None = None,
-        temperature: Floats | None = None,
-        pressure: Floats | None = None,
-        energy: Floats | None = None,
-        guess: Floats | None = None,
-    ) -> Thermodynamics:
-        gas_constant = composition.weighted(self.gas_constants(composition.species))
-        if temperature is not None:
-            energy = gas_constant * temperature / (self.gamma - 1)
-        if density is None:
-            assert pressure is not None and energy is not None
-            density = pressure / ((self.gamma - 1) * energy)
-        if energy is None:
-            assert pressure is not None
-            energy = pressure / ((self.gamma - 1) * density)
-        temperature = (self.gamma - 1) * energy / gas_constant
-        pressure = (self.gamma - 1) * density * energy
-        return Thermodynamics(density, temperature, pressure, energy, np.broadcast_to(self.gamma, len(pressure)))
+    def basics(self, composition: Composition, known: dict[str, Floats]) -> tuple[Floats, Floats, Floats]:
+        """Density, temperature and energy, which is all that the state holds. Entropy cannot be among the known."""
+        heat_capacity = composition.weighted(self.gas_constants(composition.species)) / (self.gamma - 1)
+        if "temperature" in known:
+            energy = heat_capacity * known["temperature"]
+        else:
+            energy = known["energy"] if "energy" in known else known["pressure"] / ((self.gamma - 1) * known["density"])
+        density = known["density"] if "density" in known else known["pressure"] / ((self.gamma - 1) * energy)
+        return density, energy / heat_capacity, energy
 
-    def entropy(self, composition: Composition, density: Floats, temperature: Floats) -> Floats:
-        """Sackur-Tetrode, with the heat capacity of this gamma so that entropy is constant on an adiabat."""
+    def at_temperature(self, density: Floats, temperature: Floats, composition: Composition) -> Sequence[Floats]:
+        """Entropy is Sackur and Tetrode's, with the heat capacity of this gamma so that an adiabat keeps it."""
         gas_constant = composition.weighted(self.gas_constants(composition.species))
-        mass = BOLTZMANN / gas_constant
+        mass, heat_capacity = BOLTZMANN / gas_constant, gas_constant / (self.gamma - 1)
         quantum_density_at_1_kelvin = mass * (2 * math.pi * mass * BOLTZMANN / PLANCK**2) ** 1.5
-        heat = (self.gamma + np.log(temperature)) / (self.gamma - 1)
-        return gas_constant * (heat + np.log(quantum_density_at_1_kelvin / density))
+        entropy = heat_capacity * (self.gamma + np.log(temperature)) + gas_constant * np.log(
+            quantum_density_at_1_kelvin / density
+        )
+        return density * gas_constant * temperature, heat_capacity * temperature, entropy
+
+    def _solve(
+        self, known: int, given: Floats, wanted: Floats, guess: Floats, composition: Composition
+    ) -> Thermodynamics:
+        if KNOWN[known][1] == "entropy":
+            _, heat_capacity, entropy_at_1_kelvin = self.at_temperature(given, np.ones(1), composition)
+            known, wanted = 0, np.exp((wanted - entropy_at_1_kelvin) / heat_capacity)
+        rho, t, _ = self.basics(composition, dict(zip(KNOWN[known], (given, wanted))))
+        p, e, s = self.at_temperature(rho, t, composition)
+        status = np.where((p > 0) & (e > 0), Status.SOLVED, Status.OUT_OF_RANGE)
+        return Thermodynamics(rho, t, p, e, s, np.full(len(p), self.gamma), p / t, e / t, p / rho, 0 * p, status)

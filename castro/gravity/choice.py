@@ -32,7 +32,7 @@ def make_gravity(
         sources.point_mass * sources.use_point_mass,
         chosen.const_grav * (chosen.gravity_type == "ConstantGrav"),
         vector_kernels(settings.run.instruction_set),
-        GHOSTS if settings.hydro.split else 1,
+        GHOSTS if settings.hydro.split or settings.hydro.use_pslope else 1,
         extend,
     )
     if around.point_mass and geometry.coord_sys and settings.center.center[0]:

@@ -1,6 +1,6 @@
 """The state beyond the domain's faces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,7 +20,7 @@ Override = Callable[[Batch, Floats, Face, float], None]
 
 
 class Boundaries:
-    def __init__(self, settings: groups.Boundaries, geometry: Geometry, override: Override | None) -> None:
+    def __init__(self, settings: groups.Boundaries, geometry: Geometry, overrides: Sequence[Override]) -> None:
         codes = {
             Face(axis, side): (settings.lo_bc, settings.hi_bc)[side][axis]
             for axis in range(geometry.dims)
@@ -28,7 +28,7 @@ class Boundaries:
         }
         self.codes = codes
         self.mirrors = {face: code >= SYMMETRY for face, code in codes.items() if code != PERIODIC}
-        self._override = override
+        self._overrides = overrides
         self._extensions: WeakKeyDictionary[Layout, list[BoundaryFill]] = WeakKeyDictionary()
         self._axis = Face(0, 0) if geometry.coord_sys and geometry.lo[0] == 0 else None
         self._first_swirl = 3 - geometry.coord_sys
@@ -51,15 +51,15 @@ class Boundaries:
         def fill_all(state: MultiFab, time: float) -> None:
             for fill in fills:
                 fill.run(state.data, self._signs(fill.face, len(state.data), MOMENTUM))
-                if self._override and not fill.mirror:
+                for override in () if fill.mirror else self._overrides:
                     for batch in batches(layout.geometry, fill.ghosts):
-                        self._override(batch, state.data, fill.face, time)
+                        override(batch, state.data, fill.face, time)
 
         def fill_together(state: MultiFab, time: float) -> None:
             with layout.comm.together():
                 fill_all(state, time)
 
-        return fill_together if self._override else fill_all
+        return fill_together if self._overrides else fill_all
 
     def extend(self, field: MultiFab, first_vector: int) -> None:
         """Continue a source or a force beyond the domain. Mirroring it keeps walls tight."""

@@ -77,7 +77,9 @@ def derived_fields(gas: Gas, dims: int) -> dict[str, Derivation]:
         "Gamma_1": lambda state: np.full_like(state.density, gamma),
         "MachNumber": lambda state: state["magvel"] / state["soundspeed"],
         **(characteristics if dims == 1 else {}),
-        "entropy": lambda state: gas.eos.entropy(state._composition, state.density, state.temperature),
+        "entropy": lambda state: (
+            gas.eos.evaluate(state._composition, density=state.density, temperature=state.temperature).entropy
+        ),
         "magvort": vorticity,
         "divu": divergence,
         "eint_E": lambda state: (state["rho_E"] - state["kineng"]) / state.density,

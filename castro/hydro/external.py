@@ -61,7 +61,14 @@ class ExternalSources:
             )
             pressure = np.nan_to_num(after - before)
         return np.vstack(
-            [change[DENSITY], specific(MOMENTA), pressure, change[INTERNAL], 0 * density, specific(passives)]
+            [
+                change[DENSITY],
+                specific(MOMENTA),
+                pressure,
+                change[INTERNAL] + gas.eos.energy_shift * change[DENSITY],
+                0 * density,
+                specific(passives),
+            ]
         )
 
     def predict(self, level: Level, dt: float) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..eos.gamma_law import GammaLaw
 from ..eos.interface import Composition, EquationOfState
+from ..eos.inversion import Status
 from ..errors import CastroError, suggestion
 from ..networks.species import Species
 from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE, StateLayout
@@ -103,6 +104,19 @@ class Gas:
         auxiliaries = dict(zip(layout.auxiliaries, passives[layout.n_advected :]))
         return Composition(layout.species, passives[layout.first_species - PASSIVE :], auxiliaries)
 
+    def split_passives(self, passives: Floats) -> dict[str, Any]:
+        """The same rows, as the arguments of a Primitive."""
+        first, second = self.layout.n_advected, self.layout.first_species - PASSIVE
+        return {
+            "advected": passives[:first],
+            "auxiliaries": passives[first:second],
+            "mass_fractions": passives[second:],
+        }
+
+    def describe_range(self) -> str:
+        (thinnest, densest), (coldest, hottest) = self.eos.density_range, self.eos.temperature_range
+        return f"about {thinnest:.3g} to {densest:.3g} g/cm^3, and {coldest:.3g} to {hottest:.3g} K"
+
     def _passives(self, given: Primitive | Source, species: str, count: int) -> Floats:
         layout = self.layout
         return np.concatenate(
@@ -144,14 +158,25 @@ class Gas:
         _require("the sum of the mass fractions", total, abs(total - 1) <= FRACTION_TOLERANCE, "1", describe_cell)
         fractions /= total
 
-        thermo = self.eos.evaluate(self.composition(passives), **{names[name]: known[name] for name in known})
         state = np.empty((len(self.layout.names), count))
-        state[DENSITY], state[MOMENTA] = thermo.density, thermo.density * velocity
-        state[INTERNAL] = thermo.density * thermo.energy
+        composition, known = self.composition(passives), {names[name]: known[name] for name in known}
+        if self.ideal:
+            density, state[self.layout.temperature], energy = self.ideal.basics(composition, known)
+        else:
+            found = self.eos.evaluate(composition, guess=None, **known)
+            if (failed := found.status > Status.IN_A_GAP).any():
+                cell = int(np.argmax(failed))
+                given = ", ".join(
+                    f"{name} {values[cell]:g}" for name, values in (known | dict(composition.auxiliaries)).items()
+                )
+                raise UnphysicalGas(
+                    f"{describe_cell(cell)} has {given}, which the EOS does not cover ({self.describe_range()})"
+                )
+            density, energy = found.density, known.get("energy", found.energy)
+            state[self.layout.temperature :] = found.temperature, found.pressure, found.gamma_1
+        state[DENSITY], state[MOMENTA], state[INTERNAL] = density, density * velocity, density * energy
         state[ENERGY] = state[INTERNAL] + 0.5 * (state[MOMENTA] * velocity).sum(axis=0)
-        state[PASSIVE : self.layout.conserved] = thermo.density * passives
-        cached = [] if self.ideal else [thermo.pressure, thermo.gamma_1]
-        state[self.layout.temperature :] = thermo.temperature, *cached
+        state[PASSIVE : self.layout.conserved] = density * passives
         _require("the state", state, np.isfinite(state), "finite", describe_cell)
         return state
 

@@ -8,7 +8,14 @@ DEFAULT_FLOOR = 1e-100
 
 def kernel_scheme(settings: groups.Hydro, gas: Gas) -> dict[str, float]:
     layout = gas.layout
-    floors = ("small_dens", "small_temp", "small_pres", "small_ener")
+    floors = {
+        name: max(getattr(settings, name), DEFAULT_FLOOR)
+        for name in ("small_dens", "small_temp", "small_pres", "small_ener")
+    }
+    if not gas.ideal:  # floors rise to the least that the EOS covers, and its energy can be negative
+        floors["small_dens"] = max(floors["small_dens"], gas.eos.density_range[0])
+        floors["small_temp"] = max(floors["small_temp"], gas.eos.temperature_range[0])
+        floors["small_ener"] = settings.small_ener if settings.small_ener > 0 else -gas.eos.energy_shift
     return {
         "reconstruction": settings.ppm_type,
         "riemann_solver": settings.riemann_solver,
@@ -20,5 +27,7 @@ def kernel_scheme(settings: groups.Hydro, gas: Gas) -> dict[str, float]:
         "gamma": gas.ideal.gamma if gas.ideal else 0.0,
         "viscosity": settings.difmag,
         "dual_energy_threshold": min(settings.dual_energy_eta1, settings.dual_energy_eta2),
-        **{name: max(getattr(settings, name), DEFAULT_FLOOR) for name in floors},
+        "balance": settings.use_pslope,
+        "energy_shift": gas.eos.energy_shift,
+        **floors,
     }

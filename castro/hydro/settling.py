@@ -10,7 +10,7 @@ from ..mesh.batch import batches
 from ..mesh.exact_sum import ExactSums
 from ..mesh.multifab import MultiFab
 from .gas import Gas
-from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE
+from .thermodynamics import refresh
 
 
 class StepFailure(CastroError):
@@ -24,12 +24,19 @@ class Settler:
         self._gas_constants = np.array(gas.ideal.gas_constants(gas.layout.species) if gas.ideal else [0.0])
 
     def settle(
-        self, level: Level, state: MultiFab, previous: MultiFab, *, rescue: bool, tiles: Ints | None = None
+        self,
+        level: Level,
+        state: MultiFab,
+        previous: MultiFab,
+        *,
+        rescue: bool,
+        tiles: Ints | None = None,
+        density_only: bool = False,
     ) -> float:
         """Settle a state that was `previous` before its last change, and update the level's signal rate.
 
         Returns the mass that floors added to uncovered cells. A cell that is not finite is a failure, and
-        so is a density that is not positive, unless `rescue` is set.
+        so is a density that is not positive, unless `rescue` is set. With `density_only`, a general EOS is not called.
         """
         geometry, comm = level.geometry, level.comm
         tiles = level.layout.tiles if tiles is None else tiles
@@ -47,44 +54,24 @@ class Settler:
                 added.data,
                 comm.threads,
             )
-            problem = self._describe(level, state, failed) if failed >= 0 else ""
-            if not (self._gas.ideal or problem):
-                rate, problem = self._call_eos(level, state, tiles, per_dx)
+            complaint = outside = ""
+            if failed < 0 and not (self._gas.ideal or density_only):
+                try:
+                    rate, failed = refresh(self._gas, self._scheme, state, tiles, per_dx)
+                except CastroError as error:  # from a user's EOS, and perhaps on this rank alone
+                    complaint = str(error).rstrip(".")
+                outside = f", which the EOS does not cover ({self._gas.describe_range()})"
+            problem = complaint or (self._describe(level, state, failed) + outside if failed >= 0 else "")
         level.signal_rate, floored, any_problem = comm.maximum(rate, floored, bool(problem))
         mass = self._collect_floor_mass(level, added) if floored else 0.0
         if any_problem:
             raise StepFailure(next(filter(None, comm.gather_all(problem))))
         return mass
 
-    def _call_eos(self, level: Level, state: MultiFab, tiles: Ints, per_dx: Floats) -> tuple[float, str]:
-        gas, rate = self._gas, 0.0
-        layout, small_temp = gas.layout, self._scheme["small_temp"]
-        for batch in batches(level.geometry, tiles):
-            u = batch.gather(state.data)
-            composition = gas.composition(u[PASSIVE : layout.conserved] / u[DENSITY])
-            with np.errstate(all="ignore"):
-                energy = u[INTERNAL] / u[DENSITY]
-                thermo = gas.eos.evaluate(composition, density=u[DENSITY], energy=energy, guess=u[layout.temperature])
-                cold = ~(thermo.temperature >= small_temp)
-                if cold.any():
-                    floor = gas.eos.evaluate(
-                        composition, density=u[DENSITY], temperature=np.full(batch.count, small_temp)
-                    )
-                    energy = np.where(cold, floor.energy, energy)
-                    u[ENERGY] += np.where(cold, np.maximum(u[DENSITY] * energy - u[INTERNAL].clip(0), 0), 0)
-                    u[INTERNAL] = np.where(cold, u[DENSITY] * energy, u[INTERNAL])
-                    thermo = gas.eos.evaluate(composition, density=u[DENSITY], energy=energy, guess=floor.temperature)
-                sound_speed = np.sqrt(thermo.gamma_1 * thermo.pressure / u[DENSITY])
-            if not np.isfinite(sound_speed).all():
-                cell = int(np.argmin(np.isfinite(sound_speed)))
-                return 0.0, f"{batch.describe_cell(cell)}: the EOS gives no sound speed for {self._values(u[:, cell])}"
-            u[layout.temperature :] = thermo.temperature, thermo.pressure, thermo.gamma_1
-            batch.scatter(u, state.data)
-            rate = max(rate, ((np.abs(u[MOMENTA] / u[DENSITY]) + sound_speed) * per_dx[:, None]).max())
-        return rate, ""
-
     def _values(self, cell: Floats) -> str:
-        return ", ".join(f"{name} {value:.4g}" for name, value in zip(self._gas.layout.names[:PASSIVE], cell))
+        return ", ".join(
+            f"{name} {value:.4g}" for name, value in zip(self._gas.layout.names[: self._gas.layout.first_species], cell)
+        )
 
     def _describe(self, level: Level, state: MultiFab, offset: int) -> str:
         return f"{level.geometry.describe_cell(level.layout.cell_at(offset))}: {self._values(state.data[:, offset])}"

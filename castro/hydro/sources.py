@@ -67,7 +67,7 @@ class Sources:
                 level.fill_ghosts(level.new, time)
                 self._external.correct(level, time, dt)
             if settle_first:
-                floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
+                floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue, density_only=True)
             if self._gravity:
                 self._pull(level, old, self._gravity.after_step(level, time), dt, predict=at_once, correct=True)
         return floor_mass

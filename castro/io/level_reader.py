@@ -1,8 +1,10 @@
 """Reading one level's folder, in any byte order and precision."""
 
+import itertools
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -89,25 +91,43 @@ class LevelReader:
             for start in range(0, min(length, 2**26), 2**20):  # the system cuts a long request short
                 os.posix_fadvise(file.fileno(), self._offsets[grid] + start, 2**20, os.POSIX_FADV_WILLNEED)
 
-    def stream(self, file: BinaryIO, grid: int, field: int, lengths: Ints) -> Iterator[Floats]:
-        """One field of one grid, in runs of these lengths. Damage is known only after the last run."""
-        real, digest = self._seek_data(file, grid), xxhash.xxh3_64()
-        file.seek(field * int(lengths.sum()) * real.itemsize, 1)
-        buffer = np.empty(lengths.max(), real)
-        for length in lengths.tolist():
-            raw = unread = buffer[:length].view(np.uint8).data
+    def stream(
+        self, file: BinaryIO, grid: int, fields: Sequence[int], lengths: Ints, helper: Executor | None = None
+    ) -> Iterator[tuple[int, int, Floats]]:
+        """Fields of one grid in runs of these lengths, as (field, run, values). A field's last run checks it.
+
+        A `helper` reads each run while the caller is busy with the one before.
+        """
+        real, starts = self._seek_data(file, grid), (lengths.cumsum() - lengths).tolist()
+        first, cells, digest = file.tell(), int(lengths.sum()), xxhash.xxh3_64()
+        runs = list(itertools.product(fields, range(len(lengths))))
+        buffers = np.empty((min(len(runs), 2), lengths.max()), real)
+
+        def fetch(number: int) -> Floats:
+            field, run = runs[number]
+            values = buffers[number % 2, : lengths[run]]
+            unread = values.view(np.uint8).data
+            file.seek(first + (field * cells + starts[run]) * real.itemsize)
             while len(unread):
                 count = file.readinto(unread)  # type: ignore[attr-defined]
                 if not count:
                     raise DamagedFile(f"{self.files[grid]} is truncated within box {grid}.")
                 unread = unread[count:]
+            return values
+
+        following = None
+        for number, (field, run) in enumerate(runs):
+            values = following.result() if following else fetch(number)
+            following = helper.submit(fetch, number + 1) if helper and number + 1 < len(runs) else None
             if self._checksums:
-                digest.update(raw)
-            yield buffer[:length].astype(float, copy=False)
-        if self._checksums and digest.hexdigest() != self._checksums[grid][field]:
-            raise DamagedFile(
-                f"{self.files[grid]} is corrupted: {self._fields[field]} in box {grid} fails its checksum."
-            )
+                digest.update(values.view(np.uint8).data)
+            if self._checksums and run + 1 == len(lengths):
+                if digest.hexdigest() != self._checksums[grid][field]:
+                    raise DamagedFile(
+                        f"{self.files[grid]} is corrupted: {self._fields[field]} in box {grid} fails its checksum."
+                    )
+                digest.reset()
+            yield field, run, values.astype(float, copy=False)
 
     def ranges(self, from_data: bool = False) -> Floats:
         """Each field's minimum, and each field's maximum: as the index lists them, if it does."""
@@ -124,5 +144,7 @@ class LevelReader:
     def read(self, field: str, grid: int) -> Floats:
         """One field of one grid, indexed [i, j, k]."""
         with self.open(self.files[grid]) as file:
-            (values,) = self.stream(file, grid, self._fields.index(field), box.volumes(self.boxes[grid : grid + 1]))
+            ((_, _, values),) = self.stream(
+                file, grid, [self._fields.index(field)], box.volumes(self.boxes[grid, None])
+            )
         return values.reshape(box.sizes(self.boxes)[grid], order="F")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
@@ -55,23 +56,31 @@ def read_into(reader: LevelReader, layout: Layout, rows: Mapping[int, Floats], o
     for readers in reading_rounds(comm.gather_all(sorted(wanted))):
         with comm.together():
             if comm.rank in readers:
-                with reader.open(readers[comm.rank]) as file:
+                with reader.open(readers[comm.rank]) as file, ThreadPoolExecutor(1) as helper:
                     queue = sorted(wanted[readers[comm.rank]].items())
                     for number, (grid, overlaps) in enumerate(queue):
                         reader.prefetch(file, queue[min(number + 1, len(queue) - 1)][0])
                         destinations = layout.regions(found.region[overlaps], found.cells[overlaps])
-                        _read_grid(reader, file, grid, stored.boxes[grid : grid + 1], destinations, rows)
+                        _read_grid(reader, file, grid, stored.boxes[grid : grid + 1], destinations, rows, helper)
 
 
 def _read_grid(
-    reader: LevelReader, file: BinaryIO, grid: int, cells: Ints, destinations: Ints, rows: Mapping[int, Floats]
+    reader: LevelReader,
+    file: BinaryIO,
+    grid: int,
+    cells: Ints,
+    destinations: Ints,
+    rows: Mapping[int, Floats],
+    helper: Executor,
 ) -> None:
-    slab_boxes, copies = regions.boxes_of(slabs(regions.packed(cells)[0], 2 * SLAB_CELLS)), []
+    slab_boxes, copies = regions.boxes_of(slabs(regions.packed(cells)[0], 8 * SLAB_CELLS)), []
     for slab in slab_boxes[:, None]:
         common = box.intersect(regions.boxes_of(destinations), slab)
         met = np.flatnonzero(box.is_filled(common))
         origins = regions.within(regions.packed(slab)[0], 0 * met, common[met])
         copies.append((origins, regions.within(destinations, met, common[met])))
-    for field, row in rows.items():
-        for number, values in enumerate(reader.stream(file, grid, field, box.volumes(slab_boxes))):
-            copying.copy(copies[number][0], values[None], copies[number][1], row[None], 1)
+    worth_a_thread = box.volumes(cells)[0] >= SLAB_CELLS
+    for field, run, values in reader.stream(
+        file, grid, sorted(rows), box.volumes(slab_boxes), helper if worth_a_thread else None
+    ):
+        copying.copy(copies[run][0], values[None], copies[run][1], rows[field][None], 1)

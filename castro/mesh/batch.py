@@ -35,6 +35,13 @@ class Batch:
     def volumes(self) -> Floats:
         return self.geometry.volumes(self.geometry.centers(0, self.indices(0)))
 
+    def offsets(self, axis: int = 0, cells: Ints | int = 0) -> Ints:
+        """Where each cell lies in a row of the buffer, or where its neighbour some cells along an axis does."""
+        rows = np.repeat(self.table, self.table[:, regions.SIZES].prod(axis=1), axis=0)
+        inside = np.column_stack([self.indices(each) for each in range(3)]) - rows[:, regions.CORNER]
+        inside[:, axis] += cells
+        return rows[:, regions.OFFSET] + (inside * rows[:, regions.STRIDES]).sum(axis=1)
+
     def describe_cell(self, number: int) -> str:
         return self.geometry.describe_cell(np.array([self.indices(axis)[number] for axis in range(3)]))
 

@@ -6,11 +6,12 @@ import types
 import typing
 from collections.abc import Sequence
 from dataclasses import MISSING, dataclass
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggestion
 
-KINDS = {bool: "boolean", int: "integer", float: "real", str: "string"}
+KINDS = {bool: "boolean", int: "integer", float: "real", str: "string", Path: "file"}
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def declarations(group: type, prefix: str) -> list[Declaration]:
         kind = typing.get_args(kind)[0] if is_list else kind
         if kind not in KINDS:
             raise InputError(
-                f"{group.__name__}.{field.name} cannot be a parameter: its type must be bool, int, float or str, "
+                f"{group.__name__}.{field.name} cannot be a parameter: its type must be bool, int, float, str or Path, "
                 "or a tuple of one of those, such as tuple[float, ...]."
             )
         default = field.default if field.default_factory is MISSING else field.default_factory()
@@ -101,6 +102,8 @@ def as_text(value: Any) -> str:
     """A value as it would be written in an inputs file."""
     if isinstance(value, tuple | list):
         return " ".join(map(as_text, value))
+    if isinstance(value, Path):
+        return as_text(str(value.absolute()))
     if isinstance(value, str):
         return value if value and not any(char.isspace() or char in "#=(" for char in value) else f'"{value}"'
     return str(int(value) if isinstance(value, bool) else value)

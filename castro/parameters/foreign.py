@@ -34,10 +34,7 @@ SWITCHES = {
     "castro.first_order_hydro": ("first-order hydrodynamics", 0),
     "castro.speed_limit": ("the speed limit", 0),
     "castro.moving_center": ("a moving centre", 0),
-    "castro.use_pslope": ("hydrostatic pressure reconstruction", 0),
     "castro.point_mass_fix_solution": ("accretion onto the point mass", 0),
-    "castro.fill_ambient_bc": ("ambient boundaries", 0),
-    "castro.[xyz][lr]_ext_bc_type": ("hydrostatic boundaries", -1),
     "gravity.direct_sum_bcs": ("direct summation of the boundary potential", 0),
 }
 FAMILIES = {

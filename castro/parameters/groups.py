@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import MISSING, dataclass
+from pathlib import Path
 from typing import ClassVar
 
 from .declaration import parameter
@@ -113,6 +114,21 @@ class Boundaries:
     PREFIX: ClassVar = "castro."
     lo_bc: tuple[int, ...] = parameter(MISSING, "The condition on each low face", choices=range(6))
     hi_bc: tuple[int, ...] = parameter(MISSING, "The condition on each high face", choices=range(6))
+    xl_ext_bc_type: int = parameter(-1, "1 makes the low x face, an inflow face, hydrostatic", choices=(-1, 1))
+    xr_ext_bc_type: int = parameter(-1, "1 makes the high x face, an inflow face, hydrostatic", choices=(-1, 1))
+    yl_ext_bc_type: int = parameter(-1, "1 makes the low y face, an inflow face, hydrostatic", choices=(-1, 1))
+    yr_ext_bc_type: int = parameter(-1, "1 makes the high y face, an inflow face, hydrostatic", choices=(-1, 1))
+    zl_ext_bc_type: int = parameter(-1, "1 makes the low z face, an inflow face, hydrostatic", choices=(-1, 1))
+    zr_ext_bc_type: int = parameter(-1, "1 makes the high z face, an inflow face, hydrostatic", choices=(-1, 1))
+    hse_interp_temp: bool = parameter(
+        False, "Beyond a hydrostatic face, extrapolate the temperature instead of copying it"
+    )
+    hse_reflect_vels: bool = parameter(
+        False, "Beyond a hydrostatic face, mirror the normal velocity instead of copying it"
+    )
+    fill_ambient_bc: bool = parameter(False, "Beyond outflow faces, put the problem's initial gas, at rest")
+    ambient_fill_dir: int = parameter(-1, "The axis of those faces, from 0; -1 for all", choices=(-1, 0, 1, 2))
+    ambient_outflow_vel: bool = parameter(False, "Give that gas the outward velocity of the cell inside")
     allow_non_unit_aspect_zones: bool = parameter(False, "Allow cells whose sides differ")
 
 
@@ -128,6 +144,7 @@ class Hydro:
     )
     split: bool = parameter(False, "Sweep one direction at a time instead of coupling the corners")
     use_flattening: bool = parameter(True, "Flatten the profiles in strong shocks")
+    use_pslope: bool = parameter(False, "Remove the hydrostatic part of the pressure before limiting its profile")
     difmag: float = parameter(0.1, "The coefficient of the artificial viscosity", at_least=0, at_most=1e3)
     small_dens: float = parameter(-1e200, "The density floor, in g/cm^3", at_most=1e100)
     small_temp: float = parameter(-1e200, "The temperature floor, in K", at_most=1e100)
@@ -202,7 +219,13 @@ class Eos:
     """The equation of state."""
 
     PREFIX: ClassVar = "eos."
-    name: str = parameter("gamma_law", "The model; a problem may set another default", choices=("gamma_law",))
+    name: str = parameter(
+        "gamma_law", "gamma_law, helmholtz, nuclear_table, polytrope or a .py file; a problem may set another default"
+    )
+    table: Path | None = parameter(
+        None, "The HDF5 file of nuclear_table, or a helm_table.dat in place of helmholtz's own"
+    )
+    use_eos_coulomb: bool = parameter(True, "Include Coulomb corrections in helmholtz")
     eos_gamma: float = parameter(5 / 3, "The ratio of specific heats of gamma_law", above=1, at_most=1e3)
     eos_assume_neutral: bool = parameter(True, "The gas of gamma_law is neutral; 0 for fully ionised")
 

@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError, abridged, suggestion
 from . import expressions
 from .declaration import Declaration, declarations
 from .syntax import EVERY_DIMENSION, Definition, tokenize
-from .text import to_float
+from .text import find_file, to_float
 
 Group = TypeVar("Group")
 BOOLEANS = {"true": True, "t": True, "false": False, "f": False}
@@ -38,8 +39,8 @@ def definitions_from(values: Mapping[str, Any], origin: str) -> list[Definition]
 class Inputs:
     """The last definition of each key wins. Reading a group of parameters makes its keys known."""
 
-    def __init__(self, definitions: list[Definition], name: str) -> None:
-        self.name = name
+    def __init__(self, definitions: list[Definition], name: str, folder: Path | None = None) -> None:
+        self.name, self._folder = name, folder
         self.values: dict[str, tuple[Declaration, Any]] = {}
         self.defined = _for_dimension(definitions)
         self._numbers: dict[tuple[str, bool], float | None] = {}
@@ -94,7 +95,7 @@ class Inputs:
         if tokens and isinstance(tokens[0], Phrase) and declaration.is_list:
             tokens = tuple(token or "" for token in tokenize(tokens[0], self.origin(key)))
         shown = f"{key} = {abridged(' '.join(tokens))}"
-        if not declaration.is_list and (not tokens or (declaration.kind is str and len(tokens) > 1)):
+        if not declaration.is_list and (not tokens or (declaration.kind in (str, Path) and len(tokens) > 1)):
             raise InputError(f"{shown}, but it takes one value. Put a value with spaces in double quotes.", key)
         values = []
         for token in tokens:
@@ -111,6 +112,10 @@ class Inputs:
     def _parse(self, token: str, kind: type) -> Any:
         if kind is str:
             return str(token)
+        if kind is Path:
+            if path := find_file(token, self._folder):
+                return path
+            raise ValueError("there is none of that name in the working folder or beside the inputs file")
         if token.lower() in BOOLEANS and kind is not float:
             return kind(BOOLEANS[token.lower()])
         number = self._number(token, kind is int)

@@ -78,6 +78,13 @@ class Settings:
                         "A direction has boundary condition 0 if and only if it is periodic.",
                         key,
                     )
+        for axis, name in enumerate("xyz"):
+            for end, codes in zip("lr", (self.boundaries.lo_bc, self.boundaries.hi_bc)):
+                key = f"{name}{end}_ext_bc_type"
+                usable = axis < self.dims and codes[axis] == INFLOW and self.gravity.gravity_type == "ConstantGrav"
+                if getattr(self.boundaries, key) == 1 and not usable:
+                    message = f"castro.{key} = 1 needs an inflow face (condition 1) there, and ConstantGrav."
+                    raise InputError(message, f"castro.{key}")
         if self.domain.coord_sys and self.domain.prob_lo[0] == 0 and self.boundaries.lo_bc[0] < SYMMETRY:
             raise InputError(
                 "castro.lo_bc must be 3 (symmetry) along r, since the domain starts at r = 0.", "castro.lo_bc"

@@ -33,6 +33,14 @@ def to_float(token: str) -> float | None:
     return float(token.lower().replace("d", "e")) if len(token) < 500 and NUMBER.fullmatch(token) else None
 
 
+def find_file(name: str, beside: Path | None) -> Path | None:
+    """A file in the working folder, or else beside the inputs file."""
+    try:
+        return next((path for path in (Path(name), (beside or Path()) / name) if path.is_file()), None)
+    except (OSError, ValueError):
+        return None
+
+
 def _decode(raw: bytes) -> str:
     for mark, encoding in BYTE_ORDER_MARKS:
         if raw.startswith(mark):

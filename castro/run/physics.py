@@ -13,10 +13,11 @@ from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..gravity.choice import make_gravity
 from ..hydro.advection import Advection
-from ..hydro.boundaries import Boundaries
+from ..hydro.boundaries import Boundaries, Override
 from ..hydro.derived import derived_fields
 from ..hydro.external import ExternalSources
 from ..hydro.layout import MOMENTUM, PASSIVE
+from ..hydro.open_boundaries import OpenBoundaries
 from ..hydro.scheme import kernel_scheme
 from ..hydro.settling import Settler, StepFailure
 from ..hydro.sources import Sources
@@ -40,8 +41,11 @@ class Physics:
         self.catalog = Catalog(gas, settings.center.center, derived_fields(gas, geometry.dims))
         self.integrals = hydro_integrals(gas)
         self.hooks = hooks = Hooks(setup.problem, setup.problem_file, self.catalog)
-        override = hooks.boundary_state if hooks.defines("boundary_state") else None
-        self.boundaries = Boundaries(settings.boundaries, geometry, override)
+        uniform = settings.gravity.const_grav * (settings.sources.do_grav is not False)
+        open_faces = OpenBoundaries(settings.boundaries, gas, uniform, hooks.initial_state)
+        overrides: list[Override] = [open_faces.fill] if open_faces.wanted else []
+        overrides += [hooks.boundary_state] * hooks.defines("boundary_state")
+        self.boundaries = Boundaries(settings.boundaries, geometry, overrides)
         layout = gas.layout
         self.contents = Contents(
             len(layout.names), layout.conserved, MOMENTUM, PASSIVE, layout.first_species, self.boundaries.plan

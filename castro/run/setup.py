@@ -9,17 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..eos.gamma_law import GammaLaw
 from ..errors import InputError, abridged, suggestion
 from ..hydro.gas import Gas
 from ..mesh.geometry import Geometry
-from ..networks.species import Species, check_names
 from ..parameters import groups
 from ..parameters.foreign import review_unread
 from ..parameters.inputs import Inputs, definitions_from
 from ..parameters.settings import Settings, per_dimension
 from ..parameters.syntax import Parser
 from ..problem import Domain, Problem
+from .gas_choice import make_gas
 from .user_code import load_problem, reporting
 
 InputsSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -50,7 +49,9 @@ def read_inputs(source: InputsSource, overrides: Overrides) -> tuple[Inputs, Pat
         parser.definitions += definitions_from(overrides, "overrides")
     else:
         parser.read_arguments([overrides] if isinstance(overrides, str) else list(overrides))
-    return Inputs(parser.definitions, str(path or "inputs")), path.parent if path else None
+    return Inputs(
+        parser.definitions, str(path or "inputs"), path.parent if path else None
+    ), path.parent if path else None
 
 
 def _geometry(domain: groups.Domain, n_cell: Sequence[int]) -> Geometry:
@@ -102,16 +103,6 @@ def _problem(inputs: Inputs, folder: Path | None, given: Problem | type[Problem]
         return (dataclasses.replace(given, **changes) if changes else given), source  # type: ignore[type-var]
 
 
-def _gas(settings: Settings) -> Gas:
-    network = settings.network
-    if not network.species:
-        raise InputError("network.species needs at least one name.", "network.species")
-    check_names(network.species, "network.species")
-    check_names(network.auxiliaries, "network.auxiliaries", taken=network.species)
-    eos = GammaLaw(settings.eos.eos_gamma, settings.eos.eos_assume_neutral)
-    return Gas(eos, [Species.named(name) for name in network.species], network.auxiliaries, settings.run.n_advected)
-
-
 @dataclass(frozen=True)
 class Setup:
     inputs: Inputs
@@ -134,6 +125,10 @@ class Setup:
                     problem.defaults(Domain(geometry.lo, geometry.hi, geometry.coordinates)), problem_file
                 )
             settings = Settings.read(inputs)
+            if settings.eos.name == "nuclear_table":
+                inputs.set_defaults({"network.auxiliaries": "Ye"}, inputs.origin("eos.name"))
+                settings = Settings.read(inputs)
+            gas = make_gas(settings, inputs, folder)
             notices = review_unread(inputs, settings.run.strict_inputs)
             settings.check()
-            return cls(inputs, settings, geometry, _gas(settings), problem, problem_file, folder, notices)
+            return cls(inputs, settings, geometry, gas, problem, problem_file, folder, notices)

@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import CastroError, InputError, abridged, suggestion
+from ..parameters.text import find_file
 
 T = TypeVar("T")
 
@@ -28,14 +29,6 @@ class _UncachedLoader(SourceFileLoader):
 
 def shipped_problems() -> list[str]:
     return sorted(module.name for module in pkgutil.iter_modules(importlib.import_module("castro.problems").__path__))
-
-
-def find_file(name: str, beside: Path | None) -> Path | None:
-    """A file in the working folder, or else beside the inputs file."""
-    try:
-        return next((path for path in (Path(name), (beside or Path()) / name) if path.is_file()), None)
-    except (OSError, ValueError):
-        return None
 
 
 @contextmanager

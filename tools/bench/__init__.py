@@ -15,7 +15,7 @@ from castro.run.setup import shipped_examples
 from . import checkpoint, overheads
 from .runs import Timing, time_castro, time_peer
 
-SPECIAL = {"checkpoint": checkpoint.measure, "monopole": overheads.monopole}
+SPECIAL = {"checkpoint": checkpoint.measure, "monopole": overheads.monopole, "helmholtz": overheads.helmholtz}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

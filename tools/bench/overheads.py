@@ -22,9 +22,9 @@ def _step_ratios(plain: Simulation, featured: Simulation, count: int) -> list[fl
     return ratios[WARM_UP_STEPS:]
 
 
-def _report(feature: str, ratios: Sequence[float]) -> None:
+def _report(comparison: str, ratios: Sequence[float]) -> None:
     low, middle, high = statistics.quantiles(ratios)
-    print(f"  {feature} adds {middle - 1:.1%} to a step (quartiles {low - 1:.1%} and {high - 1:.1%})")
+    print(f"  a step {comparison} takes {middle:.3f} times as long (quartiles {low:.3f} and {high:.3f})")
 
 
 def monopole(options: argparse.Namespace, folder: Path) -> None:
@@ -32,4 +32,13 @@ def monopole(options: argparse.Namespace, folder: Path) -> None:
         Simulation("bench_poisson_3d", ["max_step=1000", gravity, *options.set])
         for gravity in ("castro.do_grav=0", "gravity.gravity_type=MonopoleGrav")
     )
-    _report("monopole gravity", _step_ratios(plain, featured, STEPS_A_REPEAT * options.repeats))
+    _report("with monopole gravity", _step_ratios(plain, featured, STEPS_A_REPEAT * options.repeats))
+
+
+def helmholtz(options: argparse.Namespace, folder: Path) -> None:
+    """The same star and species, without gravity, so that the EOS is all that differs."""
+    plain, featured = (
+        Simulation("bench_star_3d", ["max_step=1000", "castro.do_grav=0", *eos, *options.set])
+        for eos in (["eos.name=gamma_law"], [])
+    )
+    _report("with the Helmholtz EOS", _step_ratios(plain, featured, STEPS_A_REPEAT * options.repeats))

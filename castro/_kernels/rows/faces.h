@@ -121,6 +121,7 @@ INLINE void solve_run(int solver, int ideal, int correct, Scheme s, Faces f, lon
         for (int n = 0; n < together; n++) store_fluxes(f.flux + i + n * LANES, frame, solution + n);
 #pragma GCC unroll 2
         for (int n = 0; n < together; n++) {
+            if (f.final && !ideal) solution[n].g.rho_e -= s.energy_shift * solution[n].g.rho;
             if (f.final || !ideal) store_energy_fluxes(f.final, f.flux + i + n * LANES, solution + n);
             if (s.n_transported) store_passive_fluxes(correct, &s, &f, i + n * LANES, solution + n);
         }

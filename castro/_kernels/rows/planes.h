@@ -36,6 +36,8 @@ typedef struct {
     int n_scalars;     /* advected and auxiliary quantities */
     int n_species;     /* these follow the scalars, and the temperature follows them */
     int n_transported; /* passives with fluxes of their own: a lone species is the density */
+    int balance;       /* castro.use_pslope */
+    double energy_shift; /* inside the kernels, e has this added, which makes it positive */
     double gamma, viscosity, dual_energy_threshold;
     double small_dens, small_temp, small_pres, small_ener;
 } Scheme;

@@ -15,7 +15,7 @@ KERNEL void convert_to_primitives(const Scheme *scheme, Span span, const double 
         if (s.ideal) {
             store(q + PRES, (s.gamma - 1) * rho_e);
         } else {
-            store(q + RHO_E, rho_e);
+            store(q + RHO_E, rho_e + s.energy_shift * rho);
             store(q + PRES, load(u + thermodynamics));
             store(q + GAMMA, load(u + thermodynamics + n));
         }

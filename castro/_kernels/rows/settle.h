@@ -107,7 +107,8 @@ KERNEL void settle_cells(const Scheme *scheme, const Settling *settling, Span sp
 
         /* Dual energy: E - K sets rho e unless it is lost in the round-off of K. */
         vec thermal = energy - kinetic;
-        rho_e = choose(below(s.dual_energy_threshold * energy, thermal), thermal, rho_e);
+        vec shift = s.energy_shift * rho;
+        rho_e = choose(below(s.dual_energy_threshold * (energy + shift), thermal + shift), thermal, rho_e);
         if (s.ideal) {
             vec heat_capacity = zero;
             for (int k = 0; k < s.n_species; k++)

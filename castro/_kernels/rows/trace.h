@@ -1,5 +1,6 @@
 /* Step 2.3: characteristic tracing of each cell's profiles to its two faces along one axis. */
 #pragma once
+#include "balance.h"
 #include "reconstruct.h"
 
 typedef struct {
@@ -8,6 +9,7 @@ typedef struct {
     double dt, dx;
     const double *chi;     /* wide; null without flattening */
     const double *velocity_kicks, *other_kicks; /* wide; each null where no source acts */
+    const double *balanced; /* wide, from balance_pressure; or null */
     const double *metrics; /* null unless the axis is radial */
     double *low, *high;    /* narrow: the edge states */
 } Tracing;
@@ -76,7 +78,17 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
 
     Profile rho_profile = reconstruct_positive(reconstruction, &t->stencil, cell + RHO);
     Profile u_profile = reconstruct(reconstruction, &t->stencil, cell + normal);
-    Profile p_profile = reconstruct_positive(reconstruction, &t->stencil, cell + PRES);
+    Profile p_profile;
+    vec hydrostatic_rise = splat(0);
+    if (t->balanced) { /* the hydrostatic part is linear, so it needs no limiter, flattening or waves */
+        vec weight = load(t->balanced + cell + WEIGHT);
+        p_profile = (Profile){load(t->balanced + cell + BALANCED_LOW), load(t->balanced + cell + BALANCED_HIGH)};
+        hydrostatic_rise = 0.5 * t->dx * weight;
+        p_start -= 0.5 * t->dt * u * weight;
+        u_start -= 0.5 * t->dt * weight / rho;
+    } else {
+        p_profile = reconstruct_positive(reconstruction, &t->stencil, cell + PRES);
+    }
     Profile rho_e_profile = ideal ? p_profile : reconstruct_positive(reconstruction, &t->stencil, cell + RHO_E);
 
     /* Step 2.3b. The fast wave runs towards this face at c + u_out, the slow one at u_out - c. */
@@ -93,10 +105,11 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
 
         store(out + RHO, unless_vanished(rho_start + rho_jump, rho));
         store(out + normal, mul_add(side > 0 ? fast_jump - slow_jump : slow_jump - fast_jump, per_impedance, u_start));
+        if (t->balanced) p_jump += side > 0 ? hydrostatic_rise : -hydrostatic_rise;
         store(out + PRES, unless_vanished(p_start + p_jump, p));
         if (!ideal) {
             vec traced = rho_e_start + swept(carried, rho_e_profile, side) + adiabatic * (rho_e + p) / modulus;
-            store(out + RHO_E, choose(positive(rho_e), unless_vanished(traced, rho_e), traced));
+            store(out + RHO_E, unless_vanished(traced, rho_e));
             store(out + GAMMA, gamma);
         }
     }

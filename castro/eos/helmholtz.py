@@ -1,0 +1,23 @@
+"""The Helmholtz equation of state: electrons and positrons, ions, radiation and Coulomb corrections."""
+
+from pathlib import Path
+
+from .._kernels import helmholtz as kernel
+from ..arrays import Floats
+from . import helmholtz_constants, helmholtz_table
+from .cache import cached
+from .compiled import CompiledEquationOfState
+
+CACHE_NAME = "helmholtz-1.h5"  # the number changes whenever the table would
+
+
+def own_table() -> Floats:
+    return cached(CACHE_NAME, helmholtz_table.compute_table)
+
+
+class Helmholtz(CompiledEquationOfState):
+    def __init__(self, coulomb: bool = True, table: Path | None = None) -> None:
+        """`table` is a helm_table.dat to use in place of the one that castro computes."""
+        free_energy = helmholtz_table.free_energy(helmholtz_table.read_table(table) if table else own_table())
+        axes = helmholtz_table.DENSITIES, helmholtz_table.TEMPERATURES
+        super().__init__(kernel.Helmholtz(*axes, free_energy, coulomb, helmholtz_constants))

@@ -1,0 +1,51 @@
+"""Finding the temperature, pressure and Gamma_1 of a level's cells with a general equation of state."""
+
+import numpy as np
+
+from .._kernels import eos as kernel
+from ..arrays import Floats, Ints
+from ..eos.compiled import CompiledEquationOfState
+from ..eos.inversion import Status
+from ..mesh.batch import batches
+from ..mesh.multifab import MultiFab
+from .gas import Gas
+from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE
+
+
+def refresh(gas: Gas, scheme: dict[str, float], state: MultiFab, tiles: Ints, per_dx: Floats) -> tuple[float, int]:
+    """Gas colder than the floors is heated to them. Returns the signal rate, and a failed cell's offset or -1."""
+    layout, floors = gas.layout, {name: scheme[name] for name in ("small_temp", "small_pres", "small_ener")}
+    if not isinstance(gas.eos, CompiledEquationOfState):
+        return _refresh_with_numpy(gas, floors, state, tiles, per_dx)
+    places = {name: getattr(layout, name) for name in ("first_auxiliary", "first_species", "temperature")}
+    species = np.array([[1 / each.mass_number, each.charge / each.mass_number] for each in layout.species])
+    return kernel.refresh(
+        gas.eos.model, places | floors | {"per_dx": per_dx}, species, tiles, state.data, state.layout.comm.threads
+    )
+
+
+def _refresh_with_numpy(
+    gas: Gas, floors: dict[str, float], state: MultiFab, tiles: Ints, per_dx: Floats
+) -> tuple[float, int]:
+    eos, layout, rate = gas.eos, gas.layout, 0.0
+    for batch in batches(state.layout.geometry, tiles):
+        u = batch.gather(state.data)
+        rho, energy = u[DENSITY], u[INTERNAL] / u[DENSITY]
+        composition = gas.composition(u[PASSIVE : layout.conserved] / rho)
+        least = eos.evaluate(composition, density=rho, temperature=floors["small_temp"]).energy.clip(
+            floors["small_ener"]
+        )
+        cold = energy <= least
+        guess = np.where(cold, floors["small_temp"], u[layout.temperature])
+        found = eos.evaluate(composition, density=rho, energy=np.maximum(energy, least), guess=guess)
+        failed = (found.status == Status.OUT_OF_RANGE) | ~(found.gamma_1 > 0)
+        if failed.any():
+            return 0.0, int(batch.offsets()[np.argmax(failed)])
+        u[ENERGY] += np.where(cold, rho * (least - energy.clip(-eos.energy_shift)), 0)
+        u[INTERNAL] = np.where(cold, rho * least, u[INTERNAL])
+        pressure = found.pressure.clip(floors["small_pres"])
+        u[layout.temperature :] = found.temperature.clip(floors["small_temp"]), pressure, found.gamma_1
+        batch.scatter(u, state.data)
+        signal = np.abs(u[MOMENTA] / rho) + np.sqrt(found.gamma_1 * pressure / rho)
+        rate = max(rate, (signal * per_dx[:, None]).max())
+    return rate, -1

@@ -1,0 +1,114 @@
+"""One-dimensional models of stars and atmospheres, and Castro's files of them."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import CastroError, abridged
+from .hydro.gas import Primitive
+from .networks.species import long_name, short_name
+from .parameters.text import read_lines, to_float
+
+MAX_FILE_BYTES = 2**26
+
+
+@dataclass(frozen=True)
+class Model:
+    """Columns against a radius or a height: density, temperature, perhaps pressure and velocity, and mass
+    fractions under their species' names, such as C12."""
+
+    coordinate: Floats
+    columns: dict[str, Floats]
+
+    @property
+    def species(self) -> list[str]:
+        return [name for name in self.columns if short_name(name)]
+
+    def interpolate(self, name: str, x: Floats) -> Floats:
+        """Linear, and continued below the first row; beyond the last row, that row's value."""
+        values, points = self.columns[name], self.coordinate
+        slope = (values[1] - values[0]) / (points[1] - points[0])
+        return np.interp(x, points, values) + slope * np.minimum(x - points[0], 0)
+
+    def at(self, x: Floats, direction: Sequence[Floats | float] = ()) -> Primitive:
+        """The gas at these coordinates. A velocity column points along `direction`; pressure is left to the EOS."""
+        fractions = {name: self.interpolate(name, x).clip(0) for name in self.species}
+        total = sum(fractions.values())
+        speed = self.interpolate("velocity", x) if "velocity" in self.columns else 0
+        return Primitive(
+            density=self.interpolate("density", x),
+            temperature=self.interpolate("temperature", x),
+            velocity=[speed * component for component in direction],
+            mass_fractions={name: part / total for name, part in fractions.items() if self.columns[name].any()},
+        )
+
+    def text(self) -> str:
+        lines = [f"# npts = {len(self.coordinate)}", f"# num of variables = {len(self.columns)}"]
+        lines += [f"# {long_name(name)}" for name in self.columns]
+        lines += [" ".join(f"{value:.16e}" for value in row) for row in zip(self.coordinate, *self.columns.values())]
+        return "\n".join([*lines, ""])
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        Path(path).write_text(self.text())
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> "Model":
+        header: list[str] = []
+        rows: dict[int, list[float]] = {}
+        for number, line in enumerate(read_lines(Path(path), MAX_FILE_BYTES), start=1):
+            words = re.sub(r"[,;\"]", " ", line.partition("#")[0]).split()
+            values = [to_float(word) for word in words]
+            if words and None not in values:
+                rows[number] = [value for value in values if value is not None]
+            elif (
+                words and (rows or values[0] is not None) and any(text.lower().startswith("density") for text in header)
+            ):
+                raise CastroError(f"{path}:{number}: {abridged(words[values.index(None)])!r} is not a number.")
+            elif not rows and line.strip("#,; \t"):
+                header.append(line.strip("#,; \t"))
+        names = _column_names(header, len(rows), path)
+        for number, row in rows.items():
+            if len(row) != len(names) + 1:
+                hint = " If a comma is a decimal point there, write a point." * (len(row) > len(names) + 1)
+                raise CastroError(f"{path}:{number}: expected {len(names) + 1} numbers, but found {len(row)}.{hint}")
+        table = np.array(list(rows.values()))
+        model = cls(table[:, 0], dict(zip(names, table[:, 1:].T)))
+        for holds, rule in (
+            (np.isfinite(table).all(axis=1), "a number is too large"),
+            (np.diff(table[:, 0], prepend=-np.inf) > 0, "the coordinate must increase"),
+            (
+                (model.columns["density"] > 0) & (model.columns["temperature"] > 0),
+                "density and temperature must be positive",
+            ),
+        ):
+            if not holds.all():
+                raise CastroError(f"{path}:{list(rows)[np.argmin(holds)]}: {rule}.")
+        return model
+
+
+def _column_names(header: list[str], rows: int, path: object) -> list[str]:
+    """From a count and a name on each line, or from one line that also names the coordinate."""
+    counts = {
+        match[1].lower(): (at, int(match[2]))
+        for at, line in enumerate(header)
+        if (match := re.fullmatch(r"(npts|num of variables)\s*=\s*([0-9]{1,9})", line, re.IGNORECASE))
+    }
+    if "num of variables" in counts:
+        at, count = counts["num of variables"]
+        names = header[at + 1 : at + 1 + count]
+    else:
+        names = re.sub(r"[,;\"]", " ", header[-1]).split()[1:] if header else []
+    names = [short_name(name) or name.lower() for name in names]
+    if rows < 2 or not {"density", "temperature"} <= {*names} or len({*names}) < len(names):
+        raise CastroError(
+            f"{path}: a model needs a header that names each column once, density and temperature among them, "
+            "and two rows."
+        )
+    if "npts" in counts and counts["npts"][1] != rows:
+        raise CastroError(f"{path}: the header promises {counts['npts'][1]} rows, but there are {rows}.")
+    return names

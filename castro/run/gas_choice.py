@@ -1,0 +1,68 @@
+"""The gas that the inputs ask for: its species and its equation of state."""
+
+from pathlib import Path
+
+from ..eos.compiled import CompiledEquationOfState, check_auxiliaries
+from ..eos.gamma_law import GammaLaw
+from ..eos.helmholtz import Helmholtz
+from ..eos.interface import EquationOfState
+from ..eos.nuclear_table import NuclearTable
+from ..eos.polytrope import Polytrope
+from ..errors import CastroError, InputError, abridged, suggestion
+from ..hydro.gas import Gas
+from ..networks.species import Species, check_names
+from ..parameters.inputs import Inputs
+from ..parameters.settings import Settings
+from .user_code import load_class, reporting
+
+SHIPPED = ("gamma_law", "helmholtz", "nuclear_table", "polytrope")
+
+
+def _from_table(settings: Settings) -> EquationOfState:
+    chosen, auxiliaries = settings.eos, settings.network.auxiliaries
+    if chosen.name == "helmholtz" and not all(Species.named(name).charge for name in settings.network.species[:1]):
+        raise InputError("helmholtz needs electrons, but the first of network.species has none.", "network.species")
+    if chosen.name == "nuclear_table" and chosen.table is None:
+        raise InputError("eos.name = nuclear_table needs eos.table, the HDF5 file.", "eos.name")
+    if chosen.name == "nuclear_table" and "Ye" not in auxiliaries:
+        raise InputError("eos.name = nuclear_table needs Ye among network.auxiliaries.", "network.auxiliaries")
+    try:
+        if chosen.name == "nuclear_table" and chosen.table:
+            return NuclearTable(chosen.table, auxiliaries.index("Ye"))
+        return Helmholtz(chosen.use_eos_coulomb, chosen.table)
+    except CastroError as error:
+        raise InputError(f"eos.table: {error}", "eos.table") from None
+
+
+def _equation_of_state(settings: Settings, inputs: Inputs, folder: Path | None) -> EquationOfState:
+    name = settings.eos.name
+    if name == "gamma_law":
+        return GammaLaw(settings.eos.eos_gamma, settings.eos.eos_assume_neutral)
+    if name == "polytrope":
+        return inputs.read(Polytrope, "eos.")
+    if name in SHIPPED:
+        return _from_table(settings)
+    if not name.endswith(".py"):
+        message = f"eos.name = {abridged(name)} is neither a .py file nor one of {', '.join(SHIPPED)}."
+        raise InputError(message + suggestion(name, SHIPPED), "eos.name")
+    kind, source = load_class(name, EquationOfState, "eos.name", folder)
+    if kind.at_temperature is EquationOfState.at_temperature:
+        raise InputError(
+            f"{source}: {kind.__name__} needs a method at_temperature(self, density, temperature, composition)."
+        )
+    with reporting(source, f"in {kind.__name__}"):
+        eos = inputs.read(kind, "eos.")
+    eos.at_temperature = reporting(source, f"in {kind.__name__}.at_temperature")(eos.at_temperature)  # type: ignore[method-assign]
+    return eos
+
+
+def make_gas(settings: Settings, inputs: Inputs, folder: Path | None) -> Gas:
+    network = settings.network
+    if not network.species:
+        raise InputError("network.species needs at least one name.", "network.species")
+    check_names(network.species, "network.species")
+    check_names(network.auxiliaries, "network.auxiliaries", taken=network.species)
+    eos = _equation_of_state(settings, inputs, folder)
+    if isinstance(eos, CompiledEquationOfState):
+        check_auxiliaries(network.auxiliaries)
+    return Gas(eos, [Species.named(name) for name in network.species], network.auxiliaries, settings.run.n_advected)

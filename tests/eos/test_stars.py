@@ -1,0 +1,239 @@
+"""Model files, stars at rest, atmospheres, and shock tubes in degenerate gas."""
+
+import codecs
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import castro
+from castro.eos.helmholtz import Helmholtz
+from castro.tools.cli import main
+from support import (
+    INFLOW,
+    OUTFLOW,
+    PERIODIC,
+    QUIET,
+    STATE,
+    WALL,
+    assert_same_bits,
+    command,
+    finest,
+    grid,
+    order_of_convergence,
+    problem,
+    refine,
+    run,
+    shared,
+)
+
+MODEL = """# npts = 3
+# num of variables = 4
+# density
+# temperature
+# carbon-12
+# oxygen-16
+1.0e5 4.0e6 3.0e8 0.25 0.75
+3.0e5 2.0e6 2.0e8 0.25 0.75
+5.0e5 1.0e6 1.5e8 0.5 0.5
+"""
+
+
+def model_from(text):
+    Path("model").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return castro.Model.read("model")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MODEL,
+        "My star, 2 October\n\n" + MODEL.replace("\n", "\r\n\r\n").rstrip(),
+        codecs.BOM_UTF8 + MODEL.replace(".0e", ".0D+0").encode(),
+        MODEL.replace(" 0.", ",0.").replace("e5 ", "e5, ").encode("utf-16"),
+        "# r density temperature carbon-12 O16\n" + MODEL.split("16\n")[1],
+    ],
+    ids=range(5),
+)
+def test_a_model_reads_interpolates_and_writes(text):
+    model = model_from(text)
+    assert model.species == ["C12", "O16"]
+    assert model.interpolate("density", np.array([0, 2e5, 9e5])).tolist() == [5e6, 3e6, 1e6]
+    assert model.at(np.array([4e5])).mass_fractions["C12"] == 0.375
+    assert model_from(model.text()).text() == model.text() and "# carbon-12" in model.text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.5 0.5", "0,5 0,5", "model:9: expected 5 numbers, but found 7. If a comma"),
+        ("2.0e8", "nan", "model:8: 'nan' is not a number"),
+        ("3.0e5", "0.5e5", "model:8: the coordinate must increase"),
+        ("2.0e6", "-2.0e6", "model:8: density and temperature must be positive"),
+        ("npts = 3", "npts = 4", "promises 4 rows, but there are 3"),
+        ("# temperature", "# heat", "density and temperature among them"),
+    ],
+)
+def test_a_bad_model_is_refused(old, new, message):
+    with pytest.raises(castro.CastroError, match=message):
+        model_from(MODEL.replace(old, new))
+
+
+def test_our_white_dwarf_is_upstreams():
+    theirs = castro.Model.read(shared("reference/models/spherical.hse.640"))
+    assert main(["model", "star", "star.hse", "--zones=640"]) == 0
+    ours, inside = castro.Model.read("star.hse"), theirs.columns["density"] > 1e6
+    for name in ("density", "temperature", "pressure"):
+        np.testing.assert_allclose(ours.columns[name][inside], theirs.columns[name][inside], rtol=5e-3)
+
+
+def test_our_atmosphere_is_isentropic_and_in_balance():
+    assert main(["model", "atmosphere", "air.hse"]) == 0
+    rho, t, p = list(castro.Model.read("air.hse").columns.values())[:3]
+    entropy = Helmholtz().evaluate(castro.Composition.of({"C12": 0.3, "O16": 0.7}), density=rho, temperature=t).entropy
+    np.testing.assert_allclose(entropy[t > 1e7], entropy[0], rtol=1e-8)
+    held = rho[1:] > 1e3
+    np.testing.assert_allclose(np.diff(p)[held], -1.5e10 * 5.625e5 * 0.5 * (rho[1:] + rho[:-1])[held], rtol=1e-5)
+    assert (rho[0], t[0], rho[-1], t[-1]) == pytest.approx((2.6e9, 6e8, 1e-4, 1e7))
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_stellar_shock_tubes_match_the_exact_tables(number):
+    _, x, *exact = np.loadtxt(shared(f"reference/exact/stellar-test{number}.out")).T[:5]
+    choices = QUIET | {"castro.problem": "sod", "geometry.dims": 1, "eos.name": "helmholtz", "network.species": "C12"}
+    errors = []
+    for n in (128, 640):  # an odd factor, so that cell centres coincide
+        result = run(shared(f"reference/inputs/sod/inputs-test{number}-helm"), choices | {"amr.n_cell": n}).snapshot()
+        ours = [np.interp(x, *result.line(name)) for name in ("density", "x_velocity", "pressure")]
+        errors.append(abs(np.subtract(ours, exact)).mean(axis=1) / abs(np.array(exact)).max(axis=1))
+    assert (errors[0] < 0.015).all() and (errors[1] < errors[0] / 2).all()  # a row of table 3 is on the contact
+
+
+@pytest.mark.parametrize("solver", [0, 1, 2])
+def test_degenerate_gas_keeps_its_temperature_on_the_plateaus(solver):
+    result = run("stellar_shock_tube", QUIET | {"amr.n_cell": 512, "castro.riemann_solver": solver}).snapshot()
+    x, temperature = result.line("Temp")
+    plateaus = ((x > 5.6e5) & (x < 7.3e5)) | ((x > 7.9e5) & (x < 8.6e5))
+    np.testing.assert_allclose(finest(result, "pressure")[plateaus], 1.82889e23, rtol=5e-3)
+    np.testing.assert_allclose(finest(result, "x_velocity")[plateaus], 3.22581e8, rtol=5e-3)
+    assert temperature[plateaus].min() > 1e7
+
+
+def spurious_speed(name, n, kind, **extra):
+    """The root mean square in the body of the star, after a sound crossing."""
+    overrides = QUIET | {"amr.n_cell": n, "gravity.gravity_type": kind, "stop_time": 0.2} | extra
+    result = run(name, overrides).snapshot()
+    position, volume, speed = result.cells("magvel")
+    inside = np.linalg.norm(position, axis=0) < 1.2e8
+    assert finest(result, "soundspeed").max() == pytest.approx(9.4e8, rel=0.01)
+    return np.sqrt(np.average(speed[inside] ** 2, weights=volume[inside]))
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes"), [("stationary_star_1d", ([128], [256])), ("stationary_star_rz", ([32, 32], [64, 64]))]
+)
+def test_the_stars_spurious_velocity_falls_at_second_order(name, sizes):
+    monopole, poisson = ([spurious_speed(name, n, kind) for n in sizes] for kind in ("MonopoleGrav", "PoissonGrav"))
+    assert min(np.log2(monopole[0] / monopole[1]), np.log2(poisson[0] / poisson[1])) > 1.8
+    assert max(monopole[1], poisson[1]) < 0.01 * 9.4e8
+
+
+def test_heating_swells_the_star_and_adds_its_energy():
+    simulation = castro.Simulation(
+        "hydrostatic_adjust", QUIET | {"stop_time": 0.05, "amr.n_cell": 320, "problem.heating_peak": 1e18}
+    )
+    before = simulation.totals()["total_energy"]
+    simulation.run()
+    assert simulation.totals()["total_energy"] - before == pytest.approx(
+        0.05 * 1e18 * 2.55e9 * np.pi**1.5 * 1e21, rel=0.05
+    )
+    assert finest(simulation)[0] < 2.56e9 and finest(simulation, "Temp")[0] > 1e9
+
+
+@pytest.mark.parametrize("name", ["stationary_star/inputs_2d", "hydrostatic_adjust/inputs"])
+def test_upstreams_own_star_inputs_run(name):
+    for model in shared("reference/models").iterdir():
+        Path(model.name).symlink_to(model)
+    simulation = run(shared(f"reference/inputs/{name}"), QUIET | {"castro.problem": name.split("/")[0], "max_step": 1})
+    assert simulation.totals()["mass"] == pytest.approx(2.75e33, rel=0.01)
+
+
+def test_a_star_has_the_same_bits_on_any_ranks_and_across_a_restart():
+    words = ["stationary_star_rz", "amr.n_cell=24 24", "amr.restart=auto", "amr.max_level=1", "castro.use_pslope=1"]
+    words += ["amr.refinement_indicators=a", "amr.refine.a.field_name=Temp", "amr.refine.a.value_greater=4e8"]
+    whole = run(words[0], [*words[1:], "max_step=6", "amr.check_file=whole"])
+    command(*words, "max_step=3", ranks=3)
+    command(*words, "max_step=6", threads=2)
+    assert_same_bits(castro.load("stationary_star_rz_chk00006"), whole, (*STATE, "Temp", "pressure"))
+
+
+def isothermal(cells):
+    """In trapezoidal balance for g = -2, with p = rho."""
+    density = ((1 - cells.dx[-1]) / (1 + cells.dx[-1])) ** (cells.position[-1] / cells.dx[-1])
+    return castro.Primitive(density=density, pressure=density)
+
+
+@pytest.mark.parametrize("reconstruction", [0, 1, 2])
+@pytest.mark.parametrize("shape", [[32], [4, 32], [4, 4, 32]])
+@pytest.mark.parametrize("faces", [(INFLOW, INFLOW), (WALL, WALL)], ids=["hydrostatic", "walls"])
+def test_an_atmosphere_stays_at_rest_to_round_off_with_pslope(faces, shape, reconstruction):
+    sides, last = [PERIODIC] * (len(shape) - 1), "xyz"[len(shape) - 1]
+    inputs = grid(shape, [*sides, faces[0]], [*sides, faces[1]]) | {
+        "gravity.gravity_type": "ConstantGrav",
+        "gravity.const_grav": -2,
+    }
+    inputs |= {f"castro.{last}{end}_ext_bc_type": 1 for end in "lr" if faces[0] == INFLOW} | {
+        "castro.ppm_type": reconstruction
+    }
+    inputs |= {"stop_time": 0.5, "castro.hse_reflect_vels": 1, "castro.hse_interp_temp": len(shape) == 2}
+    balanced, plain = (
+        finest(run(inputs, {"castro.use_pslope": on}, problem(isothermal)), "magvel").max() for on in (1, 0)
+    )
+    assert balanced < 1e-12 and 1e-6 < plain < (0.02 if faces[0] == WALL else 1e-3)
+
+
+def test_pslope_keeps_second_order_in_a_moving_atmosphere():
+    def stirred(cells):
+        density = np.exp(-2 * cells.x)
+        return castro.Primitive(
+            density=density, pressure=density, velocity=[0.1 * np.exp(-(((cells.x - 0.5) / 0.1) ** 2))]
+        )
+
+    inputs = {
+        "gravity.gravity_type": "ConstantGrav",
+        "gravity.const_grav": -2,
+        "castro.use_pslope": 1,
+        "stop_time": 0.1,
+    }
+    runs = [
+        finest(run(grid(n, WALL) | inputs | {"castro.fixed_dt": 0.4 / n}, problem=problem(stirred)))
+        for n in (128, 256, 512)
+    ]
+    assert order_of_convergence(*runs) > 1.9
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_an_ambient_face_lets_nothing_be_dragged_in(side):
+    """Gas that streams away from a plain outflow face is replaced for ever."""
+    inward = 3 - 6 * side
+
+    def wind(cells):
+        return castro.Primitive(
+            density=np.where(abs(cells.y - 0.5) < 0.5, 1, 1e-3), pressure=1e-3, velocity=[0, inward]
+        )
+
+    inputs = (
+        grid([8, 32], [WALL, OUTFLOW]) | refine(1, gradient=0.1) | {"stop_time": 0.2, "castro.ambient_outflow_vel": 1}
+    )
+    plain, ambient = (run(inputs, {"castro.fill_ambient_bc": on}, problem(wind)).totals()["mass"] for on in (0, 1))
+    assert plain == pytest.approx(0.25) and ambient == pytest.approx(0.25 * 0.4, rel=0.02)
+
+
+@pytest.mark.parametrize("dims", [1, 2])
+def test_the_two_kinds_of_gravity_agree_on_the_star(dims):
+    name, cells = ("stationary_star_1d", "stationary_star_rz")[dims - 1], {"amr.n_cell": [96] * dims}
+    monopole, poisson = (
+        finest(castro.Simulation(name, cells | {"gravity.gravity_type": kind}), "maggrav")
+        for kind in ("MonopoleGrav", "PoissonGrav")
+    )
+    np.testing.assert_allclose(monopole, poisson, atol=2e-3 * poisson.max())
