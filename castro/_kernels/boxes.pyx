@@ -56,6 +56,11 @@ cdef class SpatialHash:
         for axis in range(3):
             low[axis] = floor_divide(query.lo[axis] - self.width[axis] + 1, self.width[axis])
             high[axis] = floor_divide(query.hi[axis] - 1, self.width[axis]) + 1
+        if <double> (high[0] - low[0]) * (high[1] - low[1]) * (high[2] - low[2]) > self.boxes.shape[0]:
+            for n in range(self.boxes.shape[0]):  # a large query among sparse boxes
+                if overlap(&query, box + n, &common):
+                    found.append(common, label, n)
+            return 0
         for k in range(low[2], high[2]):
             for j in range(low[1], high[1]):
                 for i in range(low[0], high[0]):

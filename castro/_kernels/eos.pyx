@@ -19,6 +19,7 @@ cdef enum:
     MAX_ITERATIONS = 200
 
 cdef double TOLERANCE = 1e-9  # on the next correction to the unknown, and on the residual
+cdef double LAST_STEP = 3e-5  # the hydro takes a step this small by extrapolation, whose error is its square
 
 
 cdef class Model:
@@ -50,6 +51,11 @@ cdef class Model:
             # In degenerate gas, round-off in the energy can be larger than a fine change of temperature.
             x = unknown[0]
             if fabs(excess) <= max(TOLERANCE * min(x * slope, scale), 1e-13 * scale):
+                return SOLVED
+            if (known == DENSITY_ENERGY and not m.wants_entropy and fabs(excess) <= LAST_STEP * x * slope
+                    and least <= x - excess / slope <= most):
+                x = excess / slope
+                m.temperature, m.pressure, m.energy = m.temperature - x, m.pressure - x * m.dp_dt, m.energy - excess
                 return SOLVED
             if excess > 0:
                 high, tried_high = x, True

@@ -1,5 +1,6 @@
 """The Helmholtz equation of state: electrons and positrons, ions, radiation and Coulomb corrections."""
 
+import sys
 from pathlib import Path
 
 from .._kernels import helmholtz as kernel
@@ -12,7 +13,11 @@ CACHE_NAME = "helmholtz-1.h5"  # the number changes whenever the table would
 
 
 def own_table() -> Floats:
-    return cached(CACHE_NAME, helmholtz_table.compute_table)
+    def compute() -> Floats:
+        print("note: computing the Helmholtz table, once; this takes under a minute", file=sys.stderr, flush=True)
+        return helmholtz_table.compute_table()
+
+    return cached(CACHE_NAME, compute)
 
 
 class Helmholtz(CompiledEquationOfState):

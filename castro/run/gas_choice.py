@@ -1,5 +1,7 @@
 """The gas that the inputs ask for: its species and its equation of state."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ..eos.compiled import CompiledEquationOfState, check_auxiliaries
@@ -20,8 +22,6 @@ SHIPPED = ("gamma_law", "helmholtz", "nuclear_table", "polytrope")
 
 def _from_table(settings: Settings) -> EquationOfState:
     chosen, auxiliaries = settings.eos, settings.network.auxiliaries
-    if chosen.name == "helmholtz" and not all(Species.named(name).charge for name in settings.network.species[:1]):
-        raise InputError("helmholtz needs electrons, but the first of network.species has none.", "network.species")
     if chosen.name == "nuclear_table" and chosen.table is None:
         raise InputError("eos.name = nuclear_table needs eos.table, the HDF5 file.", "eos.name")
     if chosen.name == "nuclear_table" and "Ye" not in auxiliaries:
@@ -34,14 +34,15 @@ def _from_table(settings: Settings) -> EquationOfState:
         raise InputError(f"eos.table: {error}", "eos.table") from None
 
 
-def _equation_of_state(settings: Settings, inputs: Inputs, folder: Path | None) -> EquationOfState:
+def choose_eos(settings: Settings, inputs: Inputs, folder: Path | None) -> Callable[[], EquationOfState]:
+    """Reads the model's own parameters now. Loading a table is slow, so that waits for the call."""
     name = settings.eos.name
     if name == "gamma_law":
-        return GammaLaw(settings.eos.eos_gamma, settings.eos.eos_assume_neutral)
+        return partial(GammaLaw, settings.eos.eos_gamma, settings.eos.eos_assume_neutral)
     if name == "polytrope":
-        return inputs.read(Polytrope, "eos.")
+        return partial(Polytrope, **inputs.read_values(Polytrope, "eos."))
     if name in SHIPPED:
-        return _from_table(settings)
+        return partial(_from_table, settings)
     if not name.endswith(".py"):
         message = f"eos.name = {abridged(name)} is neither a .py file nor one of {', '.join(SHIPPED)}."
         raise InputError(message + suggestion(name, SHIPPED), "eos.name")
@@ -53,16 +54,16 @@ def _equation_of_state(settings: Settings, inputs: Inputs, folder: Path | None) 
     with reporting(source, f"in {kind.__name__}"):
         eos = inputs.read(kind, "eos.")
     eos.at_temperature = reporting(source, f"in {kind.__name__}.at_temperature")(eos.at_temperature)  # type: ignore[method-assign]
-    return eos
+    return lambda: eos
 
 
-def make_gas(settings: Settings, inputs: Inputs, folder: Path | None) -> Gas:
+def make_gas(settings: Settings, make_eos: Callable[[], EquationOfState]) -> Gas:
     network = settings.network
     if not network.species:
         raise InputError("network.species needs at least one name.", "network.species")
     check_names(network.species, "network.species")
     check_names(network.auxiliaries, "network.auxiliaries", taken=network.species)
-    eos = _equation_of_state(settings, inputs, folder)
+    eos = make_eos()
     if isinstance(eos, CompiledEquationOfState):
         check_auxiliaries(network.auxiliaries)
     return Gas(eos, [Species.named(name) for name in network.species], network.auxiliaries, settings.run.n_advected)

@@ -143,7 +143,8 @@ def restore(run: Assembly, dataset: Dataset) -> None:
     check_compatible(run, dataset)
     hierarchy, saved = run.hierarchy, dataset.run
     assert saved
-    same_gas = saved["thermodynamics"] == _thermodynamics(run) and dataset.levels[0].real.itemsize == 8
+    same_gas = all(saved["thermodynamics"].get(key, value) == value for key, value in _thermodynamics(run).items())
+    same_gas &= dataset.levels[0].real.itemsize == 8
     hierarchy.levels = []
     for index, stored in enumerate(dataset.levels[: run.rules.max_level + 1]):
         level = hierarchy.append_level(stored.boxes if index else stored.geometry.domain, dataset.outline.time)

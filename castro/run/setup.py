@@ -18,7 +18,7 @@ from ..parameters.inputs import Inputs, definitions_from
 from ..parameters.settings import Settings, per_dimension
 from ..parameters.syntax import Parser
 from ..problem import Domain, Problem
-from .gas_choice import make_gas
+from .gas_choice import choose_eos, make_gas
 from .user_code import load_problem, reporting
 
 InputsSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -128,7 +128,7 @@ class Setup:
             if settings.eos.name == "nuclear_table":
                 inputs.set_defaults({"network.auxiliaries": "Ye"}, inputs.origin("eos.name"))
                 settings = Settings.read(inputs)
-            gas = make_gas(settings, inputs, folder)
+            make_eos = choose_eos(settings, inputs, folder)
             notices = review_unread(inputs, settings.run.strict_inputs)
             settings.check()
-            return cls(inputs, settings, geometry, gas, problem, problem_file, folder, notices)
+            return cls(inputs, settings, geometry, make_gas(settings, make_eos), problem, problem_file, folder, notices)

@@ -138,3 +138,9 @@ def test_ranks_share_cores_unless_told_otherwise(monkeypatch):
     assert thread_count({0}, [{0}] * 3) == 1
     monkeypatch.setenv("OMP_NUM_THREADS", "6")
     assert thread_count(node, [node] * 4) == 6
+
+
+def test_boxes_far_apart_on_a_deep_level_are_found():
+    geometry = Geometry((0.0,) * 3, (1.0,) * 3, (2**30,) * 3, (False,) * 3)
+    boxes = box.from_corners([[0] * 3, [2**30 - 8] * 3], [[8] * 3, [2**30] * 3])
+    assert Grids(geometry, boxes, np.zeros(2, np.int64)).overlaps(geometry.domain).grid.tolist() == [0, 1]

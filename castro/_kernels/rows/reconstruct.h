@@ -94,15 +94,16 @@ INLINE Profile reconstruct(int reconstruction, const Stencil *s, long at)
     return extremum_preserving_profile(unlimited, step, low - load(s->face[0] + at), load(s->face[3] + at) - high);
 }
 
-/* The same, for a positive quantity. Near a deep minimum, the extremum-preserving parabola can dip
- * below zero, and its faces would then drain the cell however small the step. Such a profile is flat. */
+/* The same, for a positive quantity. One that changes by half within a cell is not smooth, and gets
+ * the classic limiter; otherwise, at the edge of a star, faces drain cells and leave their energy behind. */
 INLINE Profile reconstruct_positive(int reconstruction, const Stencil *s, long at)
 {
     Profile p = reconstruct(reconstruction, s, at);
     if (reconstruction != EXTREMUM_PRESERVING_PPM) return p;
-    vec deepest = lesser(lesser(p.low, p.high), -0.25 * (p.low + p.high)); /* of the faces and the centre */
-    mask stays_positive = positive(deepest + magnitude(load(s->cell[2] + at)));
-    return (Profile){only(stays_positive, p.low), only(stays_positive, p.high)};
+    vec mean = load(s->cell[2] + at), before = load(s->cell[1] + at) - mean, after = load(s->cell[3] + at) - mean;
+    Profile bounded = classic_profile((Profile){minmod(p.low, before), minmod(p.high, after)});
+    mask smooth = below(2 * greater(magnitude(p.low), magnitude(p.high)), mean);
+    return (Profile){choose(smooth, p.low, bounded.low), choose(smooth, p.high, bounded.high)};
 }
 
 /* The face values of every reconstructed variable, over a flat run of a wide plane. */
