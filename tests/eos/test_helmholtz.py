@@ -79,14 +79,16 @@ def test_derivatives_are_right_and_obey_the_maxwell_relations(helmholtz):
         assert (abs(first - second) < 1e-5 * scale).all()
 
     # Where pairs dominate, the interpolant's slope is noise of up to 4e-5 p, and is kept from being negative.
-    close(change("pressure", 1, 0), rho * state.dp_drho, state.pressure * np.where(t > 1e9, 5, 1))
+    # Gamma_1 inherits that noise.
+    noise = np.where(t > 1e9, 5, 1)
+    close(change("pressure", 1, 0), rho * state.dp_drho, state.pressure * noise)
     close(change("pressure", 0, 1), t * state.dp_dt, t * state.dp_dt + 1e-5 * state.pressure)
     close(change("energy", 0, 1), t * state.de_dt, t * state.de_dt + 1e-5 * state.energy)
     close(rho * change("energy", 1, 0), state.pressure - t * state.dp_dt, state.pressure)
     close(change("entropy", 0, 1), state.de_dt, state.de_dt)
     close(-rho * change("entropy", 1, 0), state.dp_dt, state.dp_dt)
     thinner, denser = (helmholtz.evaluate(MIXTURE, density=rho * (1 + s), entropy=state.entropy) for s in (-step, step))
-    close(np.log(denser.pressure / thinner.pressure) / (2 * step), state.gamma_1, 3)
+    close(np.log(denser.pressure / thinner.pressure) / (2 * step), state.gamma_1, noise)
 
 
 def test_pressure_by_fractions():
@@ -141,10 +143,10 @@ def test_the_exported_table_reads_back_and_its_other_blocks_are_consistent():
     logs = np.log(helmholtz_table.TEMPERATURES)[1:5:2] @ [-1, 1]
     for first in (9, 13, 17):  # at 1e3 g/cm^3 and 1e8 K, each derivative matches a difference of its neighbours
         value, by_d, by_t, by_both = table[first : first + 4, 99:102, 299:302]
-        differences = [value[1, 2] - value[1, 0], value[2, 1] - value[0, 1], by_d[2, 1] - by_d[0, 1]]
-        np.testing.assert_allclose(
-            differences, logs * np.array([1e3 * by_d[1, 1], 1e8 * by_t[1, 1], 1e8 * by_both[1, 1]]), rtol=0.05
-        )
+        differences = [value[1, 2] - value[1, 0], value[2, 1] - value[0, 1], 1e3 * (by_d[2, 1] - by_d[0, 1])]
+        found = logs * np.array([1e3 * by_d[1, 1], 1e8 * by_t[1, 1], 1e11 * by_both[1, 1]])
+        round_off = 1e-12 * abs(value[1, 1])  # without pairs, the number of electrons does not depend on T
+        np.testing.assert_allclose(differences, found, rtol=0.05, atol=round_off)
     Path("short.dat").write_text("1 2 3\n")
     with pytest.raises(castro.InputError, match=r"short.dat is not a helm_table.dat.*it has 1 rows"):
         castro.Simulation("stellar_shock_tube", {"eos.table": "short.dat"})
