@@ -1,9 +1,15 @@
 """The stellar equation of state of Timmes & Swesty (2000)."""
-from libc.math cimport M_PI, cbrt, log, pow, sqrt
+from libc.math cimport M_PI, cbrt, fabs, log, pow, sqrt
 
-from .eos cimport Matter, Model, find_gamma_1
+from .eos cimport DENSITY_ENERGY, DENSITY_PRESSURE, SOLVED, TOO_LOW, Known, Matter, Model, Status, find_gamma_1
 
 import numpy as np
+
+
+cdef enum:
+    MAX_DESCENT = 60
+
+cdef double ABOVE_THE_JUMP = 1e9  # K: Coulomb terms are never dropped in gas this hot
 
 
 cdef inline void quintic_weights(const double *nodes, double x, double *weights) noexcept nogil:
@@ -72,6 +78,26 @@ cdef class Helmholtz(Model):
         m.de_drho = (m.pressure - t * m.dp_dt) * per_rho * per_rho
         find_gamma_1(m)
         return True
+
+    cdef Status solve(self, Matter *m, Known known, double value, double coldest) noexcept nogil:
+        """Coulomb terms are dropped where they would make p or e negative, so both jump up as cool, thin gas cools.
+        A search that starts below that jump misses a root above it, which Newton's method finds from the hot side."""
+        cdef Status status = Model.solve(self, m, known, value, coldest)
+        if status != TOO_LOW or not self.coulomb or not (known == DENSITY_ENERGY or known == DENSITY_PRESSURE):
+            return status
+        cdef Matter hot = m[0]
+        cdef double step
+        cdef int _
+        hot.temperature = ABOVE_THE_JUMP
+        for _ in range(MAX_DESCENT):
+            if hot.temperature < coldest or not self.evaluate(&hot):
+                break
+            step = (hot.energy - value) / hot.de_dt if known == DENSITY_ENERGY else (hot.pressure - value) / hot.dp_dt
+            if fabs(step) < 1e-6 * hot.temperature and Model.solve(self, &hot, known, value, coldest) == SOLVED:
+                m[0] = hot
+                return SOLVED
+            hot.temperature -= step
+        return status
 
     cdef inline void add_electrons(self, Matter *m, double ye) noexcept nogil:
         """Electrons and positrons, from one biquintic of their free energy f(rho Ye, T), so they are consistent."""

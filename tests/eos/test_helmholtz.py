@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import castro
@@ -107,6 +107,8 @@ def test_pressure_by_fractions():
 
 
 @settings(max_examples=200)
+@example(log_density=2, log_temperature=6, log_error=-1, unknown="energy")  # across the end of the Coulomb terms
+@example(log_density=2, log_temperature=6, log_error=-1, unknown="pressure")
 @given(
     st.floats(-4, 11), st.floats(6, 11), st.floats(-3, 3), st.sampled_from(["energy", "pressure", "entropy", "density"])
 )

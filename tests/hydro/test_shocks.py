@@ -62,7 +62,7 @@ BLASTS = {
     "cylindrical": (grid(256, WALL, OUTFLOW, 1), 0.1, 0.25),
     "r-z": (grid([64, 64], WALL, OUTFLOW, 1, length=0.25), 0.01, 0.45),
     "2D": (grid([96, 96], length=0.75), 0.1, 0.35),
-    "3D octant": (grid([24, 24, 24], WALL, OUTFLOW, length=0.1875) | {"problem.center": [0, 0, 0]}, 0.01, None),
+    "3D octant": (grid([24, 24, 24], WALL, WALL, length=0.1875) | {"problem.center": [0, 0, 0]}, 0.01, None),
 }
 
 

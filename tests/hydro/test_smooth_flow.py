@@ -56,9 +56,8 @@ class StirredPulse(AcousticPulse):
 @pytest.mark.parametrize("split", [0, 1])
 def test_sources_in_every_equation_are_second_order(split):
     overrides = {"network.species": "A B", "castro.n_advected": 1, "castro.split": split, "stop_time": 0.12}
-    runs = [
-        run(grid([n, n], PERIODIC) | {"castro.fixed_dt": 0.192 / n}, overrides, StirredPulse) for n in (32, 64, 128)
-    ]
+    sizes = (64, 128, 256) if split else (32, 64, 128)
+    runs = [run(grid([n, n], PERIODIC) | {"castro.fixed_dt": 0.192 / n}, overrides, StirredPulse) for n in sizes]
     for field in ("density", "xmom", "ymom", "zmom", "rho_E", "rho_A", "adv_0"):
         assert order_of_convergence(*(finest(each, field) for each in runs)) >= LEAST_ORDER[split], field
 

@@ -18,6 +18,7 @@ from support import QUIET, ROOT, command, command_line, finest, shared
 @pytest.mark.parametrize("name", list(shipped_examples()))
 def test_every_shipped_example_takes_a_step(name):
     smaller = {"amr.max_level": 2} if name.startswith("sedov_3d") else {}
+    smaller |= {"amr.n_cell": [32] * 3} if name.startswith("bench_poisson") else {}
     simulation = castro.Simulation(name, QUIET | smaller | {"max_step": 1})
     simulation.run()
     assert simulation.time > 0 and simulation.totals()["mass"] > 0

@@ -108,6 +108,7 @@ def test_a_boundary_that_hands_back_what_it_is_given_is_an_outflow(walls):
         return castro.Primitive(density=state.density, internal_energy=state.internal_energy, velocity=state.velocity)
 
     inputs = grid([8, 8, 8], walls, [OUTFLOW, walls[1] and OUTFLOW, WALL]) | refine(1, value_greater=1.7)
-    inputs |= {"max_step": 2, "network.species": "A B"}
+    # The viscosity reads rho_E, which in an interpolated cell is not quite the sum that a Primitive gives.
+    inputs |= {"max_step": 2, "network.species": "A B", "castro.difmag": 0}
     plain, hooked = run(inputs, problem=problem(gas)), run(inputs, problem=problem(gas, boundary_state=same))
     np.testing.assert_allclose(finest(hooked, "rho_B"), finest(plain, "rho_B"), rtol=1e-12)
