@@ -4,7 +4,6 @@ import itertools
 import os
 import re
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -84,28 +83,15 @@ class LevelReader:
             f"{self.files[grid]} is {damage}: there is no record of box {grid} at byte {self._offsets[grid]}."
         )
 
-    def prefetch(self, file: BinaryIO, grid: int) -> None:
-        """Start the disk on a grid that is about to be read."""
-        if hasattr(os, "posix_fadvise"):
-            length = int(box.volumes(self.boxes[grid : grid + 1])[0]) * len(self._fields) * self.real.itemsize
-            for start in range(0, min(length, 2**26), 2**20):  # the system cuts a long request short
-                os.posix_fadvise(file.fileno(), self._offsets[grid] + start, 2**20, os.POSIX_FADV_WILLNEED)
-
     def stream(
-        self, file: BinaryIO, grid: int, fields: Sequence[int], lengths: Ints, helper: Executor | None = None
+        self, file: BinaryIO, grid: int, fields: Sequence[int], lengths: Ints
     ) -> Iterator[tuple[int, int, Floats]]:
-        """Fields of one grid in runs of these lengths, as (field, run, values). A field's last run checks it.
-
-        A `helper` reads each run while the caller is busy with the one before.
-        """
+        """Fields of one grid in runs of these lengths, as (field, run, values). A field's last run checks it."""
         real, starts = self._seek_data(file, grid), (lengths.cumsum() - lengths).tolist()
         first, cells, digest = file.tell(), int(lengths.sum()), xxhash.xxh3_64()
-        runs = list(itertools.product(fields, range(len(lengths))))
-        buffers = np.empty((min(len(runs), 2), lengths.max()), real)
-
-        def fetch(number: int) -> Floats:
-            field, run = runs[number]
-            values = buffers[number % 2, : lengths[run]]
+        buffer = np.empty(lengths.max(), real)
+        for field, run in itertools.product(fields, range(len(lengths))):
+            values = buffer[: lengths[run]]
             unread = values.view(np.uint8).data
             file.seek(first + (field * cells + starts[run]) * real.itemsize)
             while len(unread):
@@ -113,12 +99,6 @@ class LevelReader:
                 if not count:
                     raise DamagedFile(f"{self.files[grid]} is truncated within box {grid}.")
                 unread = unread[count:]
-            return values
-
-        following = None
-        for number, (field, run) in enumerate(runs):
-            values = following.result() if following else fetch(number)
-            following = helper.submit(fetch, number + 1) if helper and number + 1 < len(runs) else None
             if self._checksums:
                 digest.update(values.view(np.uint8).data)
             if self._checksums and run + 1 == len(lengths):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,6 +19,7 @@ from .level_reader import LevelReader
 from .level_writer import Piece
 
 SLAB_CELLS = 2**15
+STREAMS = 4  # a rank reads this many parts of a file at once, to check and place data while it waits for more
 
 
 def pieces_of(layout: Layout, values: Callable[[Batch], Floats]) -> Iterator[Piece]:
@@ -53,25 +54,23 @@ def read_into(reader: LevelReader, layout: Layout, rows: Mapping[int, Floats], o
     wanted: defaultdict[Path, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for overlap, grid in enumerate(found.grid.tolist()):
         wanted[reader.files[grid]][grid].append(overlap)
+
+    def read_share(path: Path, share: int) -> None:
+        queue = sorted(wanted[path].items())
+        with reader.open(path) as file:
+            for grid, overlaps in queue[share * len(queue) // STREAMS : (share + 1) * len(queue) // STREAMS]:
+                destinations = layout.regions(found.region[overlaps], found.cells[overlaps])
+                _read_grid(reader, file, grid, stored.boxes[grid : grid + 1], destinations, rows)
+
     for readers in reading_rounds(comm.gather_all(sorted(wanted))):
         with comm.together():
             if comm.rank in readers:
-                with reader.open(readers[comm.rank]) as file, ThreadPoolExecutor(1) as helper:
-                    queue = sorted(wanted[readers[comm.rank]].items())
-                    for number, (grid, overlaps) in enumerate(queue):
-                        reader.prefetch(file, queue[min(number + 1, len(queue) - 1)][0])
-                        destinations = layout.regions(found.region[overlaps], found.cells[overlaps])
-                        _read_grid(reader, file, grid, stored.boxes[grid : grid + 1], destinations, rows, helper)
+                with ThreadPoolExecutor(STREAMS) as streams:
+                    list(streams.map(read_share, [readers[comm.rank]] * STREAMS, range(STREAMS)))
 
 
 def _read_grid(
-    reader: LevelReader,
-    file: BinaryIO,
-    grid: int,
-    cells: Ints,
-    destinations: Ints,
-    rows: Mapping[int, Floats],
-    helper: Executor,
+    reader: LevelReader, file: BinaryIO, grid: int, cells: Ints, destinations: Ints, rows: Mapping[int, Floats]
 ) -> None:
     slab_boxes, copies = regions.boxes_of(slabs(regions.packed(cells)[0], 8 * SLAB_CELLS)), []
     for slab in slab_boxes[:, None]:
@@ -79,8 +78,5 @@ def _read_grid(
         met = np.flatnonzero(box.is_filled(common))
         origins = regions.within(regions.packed(slab)[0], 0 * met, common[met])
         copies.append((origins, regions.within(destinations, met, common[met])))
-    worth_a_thread = box.volumes(cells)[0] >= SLAB_CELLS
-    for field, run, values in reader.stream(
-        file, grid, sorted(rows), box.volumes(slab_boxes), helper if worth_a_thread else None
-    ):
+    for field, run, values in reader.stream(file, grid, sorted(rows), box.volumes(slab_boxes)):
         copying.copy(copies[run][0], values[None], copies[run][1], rows[field][None], 1)
