@@ -112,9 +112,9 @@ class LevelReader:
     def ranges(self, from_data: bool = False) -> Floats:
         """Each field's minimum, and each field's maximum: as the index lists them, if it does."""
         grids = range(len(self.boxes))
-        rows = [line.rstrip(", ").split(",") for line in self._extrema if line.rstrip().endswith(",")]
-        with suppress(ValueError):
-            if not from_data:
+        if not from_data:
+            rows = [line.rstrip(", ").split(",") for line in self._extrema if line.rstrip().endswith(",")]
+            with suppress(ValueError):
                 minima, maxima = np.array(rows, float).reshape(2, len(grids), len(self._fields))
                 return np.array([minima.min(axis=0), maxima.max(axis=0)])
         boxes = ((self.read(field, grid) for grid in grids) for field in self._fields)
