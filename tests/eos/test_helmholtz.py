@@ -91,6 +91,15 @@ def test_derivatives_are_right_and_obey_the_maxwell_relations(helmholtz):
     close(np.log(denser.pressure / thinner.pressure) / (2 * step), state.gamma_1, noise)
 
 
+def test_pressure_by_density_and_energy(helmholtz):
+    """The paper's p_rho and p_e, against differences through the inversion."""
+    state, factors = helmholtz.evaluate(MIXTURE, density=1e5, temperature=5e8), np.array([0.999, 1.001])
+    by_density = helmholtz.evaluate(MIXTURE, density=1e5 * factors, energy=state.energy).pressure
+    by_energy = helmholtz.evaluate(MIXTURE, density=1e5, energy=state.energy * factors).pressure
+    assert state.dp_drho_at_fixed_energy == pytest.approx(np.diff(by_density) / (0.002 * 1e5), rel=1e-5)
+    assert state.dp_de == pytest.approx(np.diff(by_energy) / (0.002 * state.energy), rel=1e-5)
+
+
 def test_pressure_by_fractions():
     """For an ideal gas, p = (gamma - 1) rho e whatever it is made of; for degenerate electrons, p follows Ye."""
     ideal, mixed = GammaLaw(1.4), castro.Composition.of({"He4": 0.5, "Fe56": 0.5})

@@ -301,6 +301,7 @@ ENDLESS = ["acoustic_pulse", "amr.n_cell=16 16", "stop_time=1e9", "amr.restart=a
         ("SIGUSR1", 1),
         ("SIGINT", 1),
         ("dump_and_stop", 1),
+        ("SIGTERM", 2),
         ("SIGUSR1", 2),
         ("SIGINT", 2),
         ("dump_and_stop", 2),
