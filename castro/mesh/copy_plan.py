@@ -48,11 +48,6 @@ class CopyPlan:
         destinations = layout.regions(found.region[ghost], found.cells[ghost])
         return cls(layout, found.grid[ghost], found.grid_cells[ghost], destinations)
 
-    @property
-    def messages(self) -> tuple[int, int]:
-        """How many messages this rank receives in one run, and how many cells they hold."""
-        return len(self._receives), sum(length for *_, length in self._receives.values())
-
     def run(self, source: Floats, target: Floats, later: Floats | None = None, fraction: float = 0) -> None:
         """Fill every component of `target` from `source`, or from `fraction` of the way to `later`."""
         threads = self._comm.threads
