@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 KERNELS := $(wildcard castro/_kernels/*.pyx castro/_kernels/*.pxd castro/_kernels/*.pxi)
-SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/rows/*.h)
+SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/*/*.h)
 
 .PHONY: demo test lint docs bench clean
 

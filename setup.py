@@ -29,7 +29,6 @@ DIRECTIVES = {
 def extensions() -> list[Extension]:
     """One extension a .pyx file. A name that ends in an instruction set is compiled for that set."""
     on_x86 = platform.machine().lower() in ("x86_64", "amd64")
-    headers = [str(path) for path in KERNELS.glob("rows/*.h")]
     found = []
     for source in sorted(KERNELS.glob("*.pyx")):
         vector_flags = X86_FLAGS.get(source.stem.rpartition("_")[2], [])
@@ -39,7 +38,9 @@ def extensions() -> list[Extension]:
                     f"castro._kernels.{source.stem}",
                     [str(source)],
                     include_dirs=[str(KERNELS)],
-                    depends=headers,
+                    depends=[
+                        str(path) for path in KERNELS.glob("*/*.h" if "microphysics" in source.stem else "rows/*.h")
+                    ],
                     extra_compile_args=FLAGS + vector_flags,
                 )
             )

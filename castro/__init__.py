@@ -9,6 +9,7 @@ from .hydrostatic import isentropic_model
 from .io.snapshot import Snapshot, load
 from .mesh.boundary_plan import Face
 from .model import Model
+from .networks.interface import Network
 from .parameters.declaration import parameter
 from .problem import Cells, Domain, Problem
 from .simulation import Simulation
@@ -24,6 +25,7 @@ __all__ = [
     "Face",
     "InputError",
     "Model",
+    "Network",
     "Primitive",
     "Problem",
     "Simulation",

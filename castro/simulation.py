@@ -109,6 +109,7 @@ class Simulation:
         self._begin()
         hierarchy, old_time, number = self._hierarchy, self.time, self.steps + 1
         try:
+            hierarchy.rebalance_if_due()
             self._run.physics.show_hooks(hierarchy.levels)
             hierarchy.regrid_if_due(0)
             limit = hierarchy.coarse_step_limit(self._run.physics.max_time_step)
@@ -117,8 +118,7 @@ class Simulation:
         except StepFailure as failure:
             saved = self._output.last_checkpoint
             raise CastroError(
-                f"step {number}, {failure}.\n{f'The last checkpoint is {saved}. ' if saved else ''}"
-                "Try a smaller castro.cfl or castro.fixed_dt, or set castro.small_dens."
+                f"step {number}, {failure}.\n{f'The last checkpoint is {saved}. ' if saved else ''}{failure.advice}"
             ) from None
         self._console.step(number, self.time, dt, self._fraction_done())
         self._output.after_step(old_time, dt)

@@ -115,3 +115,20 @@ def blocks(page, language):
     """The examples in a page of the manual."""
     found = re.findall(rf"\.\. code:: {language}\n\n((?:    .*\n|\n)+)", page.read_text())
     return [textwrap.dedent(block) for block in found]
+
+
+def uniform_gas(network, density, temperature, fractions, settings=None):
+    """A few cells at rest that can only burn."""
+    gas = castro.Primitive(density=density, temperature=temperature, mass_fractions=fractions)
+    inputs = grid(np.size(density), PERIODIC) | {"castro.do_hydro": 0, "max_step": 1, "network.name": network}
+    return castro.Simulation(inputs | {"eos.name": "helmholtz"} | (settings or {}), problem=problem(lambda cells: gas))
+
+
+def burn_one_zone(network, density, temperature, fractions, duration, settings=None):
+    """The mass fractions at the end, and the gain of specific energy."""
+    simulation = uniform_gas(network, density, temperature, fractions, {"castro.fixed_dt": duration} | (settings or {}))
+    before = simulation.totals()
+    simulation.run()
+    after = simulation.totals()
+    masses = {name.removeprefix("mass_"): after[name] / after["mass"] for name in after if name.startswith("mass_")}
+    return masses, (after["gas_energy"] - before["gas_energy"]) / after["mass"]

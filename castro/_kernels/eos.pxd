@@ -34,6 +34,13 @@ cdef class Model:
 
     cdef bint evaluate(self, Matter *matter) noexcept nogil
     cdef Status solve(self, Matter *matter, Known known, double value, double coldest) noexcept nogil
+    cdef void solve_many(self, Matter *matter, int count, Known known, const double *values, double coldest,
+                         Status *status) noexcept nogil
+
+
+cdef inline double last_step() noexcept nogil:
+    """The hydro takes a relative step of temperature this small by extrapolation, whose error is its square."""
+    return 3e-5
 
 
 cdef inline void find_gamma_1(Matter *m) noexcept nogil:

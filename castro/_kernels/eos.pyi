@@ -9,9 +9,7 @@ class Model:
     max_temperature: float
     energy_shift: float
 
-def solve_arrays(
-    model: Model, known: int, values: Floats, composition: Floats, matter: Floats, status: Ints, threads: int
-) -> None:
+def solve_arrays(model: Model, known: int, values: Floats, composition: Floats, matter: Floats, status: Ints) -> None:
     """`composition` has rows of abar, zbar and the auxiliaries. `matter` has the first ten members of the
     struct Matter; on entry, its density and temperature are known or guessed."""
 

@@ -17,9 +17,9 @@ cdef extern from "rows/planes.h":
 
 cdef enum:
     MAX_ITERATIONS = 200
+    BATCH = 32  # cells in a call of solve_many
 
 cdef double TOLERANCE = 1e-9  # on the next correction to the unknown, and on the residual
-cdef double LAST_STEP = 3e-5  # the hydro takes a step this small by extrapolation, whose error is its square
 
 
 cdef class Model:
@@ -52,7 +52,7 @@ cdef class Model:
             x = unknown[0]
             if fabs(excess) <= max(TOLERANCE * min(x * slope, scale), 1e-13 * scale):
                 return SOLVED
-            if (known == DENSITY_ENERGY and not m.wants_entropy and fabs(excess) <= LAST_STEP * x * slope
+            if (known == DENSITY_ENERGY and not m.wants_entropy and fabs(excess) <= last_step() * x * slope
                     and least <= x - excess / slope <= most):
                 x = excess / slope
                 m.temperature, m.pressure, m.energy = m.temperature - x, m.pressure - x * m.dp_dt, m.energy - excess
@@ -72,40 +72,44 @@ cdef class Model:
             last_stride, stride = stride, max(unknown[0] / x, x / unknown[0]) - 1
         return OUT_OF_RANGE
 
+    cdef void solve_many(self, Matter *m, int count, Known known, const double *values, double coldest,
+                         Status *status) noexcept nogil:
+        """A model that can work on vectors overrides this. A cell's answer must not depend on the others."""
+        cdef int n
+        for n in range(count):
+            status[n] = self.solve(m + n, known, values[n], coldest)
+
 
 def solve_arrays(Model model, int known, const double[::1] values, const double[:, ::1] composition,
-                 double[:, ::1] matter, int64_t[::1] status, int threads):
-    cdef Py_ssize_t n
-    for n in prange(values.shape[0], nogil=True, schedule="static", num_threads=threads):
-        status[n] = solve_column(model, <Known> known, values[n], &composition[0, n], composition.shape[0],
-                                 &matter[0, n], matter.shape[1])
-
-
-cdef Status solve_column(Model model, Known known, double value, const double *composition, int64_t rows,
-                         double *column, int64_t stride) noexcept nogil:
-    cdef Matter m
-    cdef int64_t n
-    m.density, m.temperature, m.wants_entropy = column[0], column[stride], True
-    m.abar, m.zbar = composition[0], composition[stride]
-    for n in range(rows - 2):
-        m.auxiliaries[n] = composition[(n + 2) * stride]
-    cdef Status status = model.solve(&m, known, value, 0)
-    for n in range(10):  # from the density to de_drho
-        column[n * stride] = (<double *> &m)[n]
-    return status
+                 double[:, ::1] matter, int64_t[::1] status):
+    cdef Matter m[BATCH]
+    cdef Status found[BATCH]
+    cdef Py_ssize_t first, count, n, row
+    for first in range(0, values.shape[0], BATCH):
+        count = min(values.shape[0] - first, BATCH)
+        for n in range(count):
+            m[n].density, m[n].temperature, m[n].wants_entropy = matter[0, first + n], matter[1, first + n], True
+            m[n].abar, m[n].zbar = composition[0, first + n], composition[1, first + n]
+            for row in range(2, composition.shape[0]):
+                m[n].auxiliaries[row - 2] = composition[row, first + n]
+        model.solve_many(m, count, <Known> known, &values[first], 0, found)
+        for n in range(count):
+            status[first + n] = found[n]
+            for row in range(matter.shape[0]):  # from the density to de_drho
+                matter[row, first + n] = (<double *> &m[n])[row]
 
 
 cdef struct Refreshing:
     int first_auxiliary, first_species, temperature  # components of the state
     double small_temp, small_pres, small_ener
     double per_dx[3]
+    bint only_marked  # leave alone any cell whose Gamma_1 has not been set to zero
 
 
-cdef double refresh_cell(Model model, const Refreshing *how, const double *species, double *u,
-                         int64_t n) noexcept nogil:
-    """Returns the signal rate, or -1 for a state that the model does not cover."""
-    cdef Matter m
-    cdef double volume = 1 / u[0], ions = 0, electrons = 0, signal = 0, energy = u[INTERNAL * n] * volume
+cdef inline double read_cell(const Refreshing *how, const double *species, const double *u, int64_t n,
+                             Matter *m) noexcept nogil:
+    """Returns the specific energy."""
+    cdef double volume = 1 / u[0], ions = 0, electrons = 0
     cdef int c
     for c in range(how.first_species, how.temperature):
         ions += species[2 * (c - how.first_species)] * u[c * n]
@@ -114,16 +118,40 @@ cdef double refresh_cell(Model model, const Refreshing *how, const double *speci
         m.auxiliaries[c - how.first_auxiliary] = u[c * n] * volume
     m.density, m.temperature, m.wants_entropy = u[0], u[how.temperature * n], False
     m.abar, m.zbar = u[0] / ions, electrons / ions
-    cdef Status status = model.solve(&m, DENSITY_ENERGY, max(energy, how.small_ener), how.small_temp)
-    if status == OUT_OF_RANGE or not m.gamma_1 > 0:
-        return -1
-    if status == TOO_LOW or energy < how.small_ener:
-        u[ENERGY * n] += u[0] * (m.energy - max(energy, -model.energy_shift))
-        u[INTERNAL * n] = u[0] * m.energy
-    m.pressure = max(m.pressure, how.small_pres)
-    u[how.temperature * n], u[(how.temperature + 1) * n] = m.temperature, m.pressure
-    u[(how.temperature + 2) * n] = m.gamma_1
-    cdef double sound_speed = sqrt(m.gamma_1 * m.pressure * volume)
+    return u[INTERNAL * n] * volume
+
+
+cdef int64_t refresh_run(Model model, const Refreshing *how, const double *species, double *state, int64_t n,
+                         int64_t first, int64_t stop) noexcept nogil:
+    """At most BATCH cells. Returns the offset of one that the model does not cover, or -1."""
+    cdef Matter m[BATCH]
+    cdef Status status[BATCH]
+    cdef double energy[BATCH]
+    cdef int64_t cells[BATCH]
+    cdef int64_t cell, count = 0, i
+    cdef double *u
+    for cell in range(first, stop):
+        if not how.only_marked or state[cell + (how.temperature + 2) * n] == 0:
+            cells[count], energy[count] = cell, max(read_cell(how, species, state + cell, n, m + count), how.small_ener)
+            count += 1
+    if count:
+        model.solve_many(m, count, DENSITY_ENERGY, energy, how.small_temp, status)
+    for i in range(count):
+        if status[i] == OUT_OF_RANGE or not m[i].gamma_1 > 0:
+            return cells[i]
+        u = state + cells[i]
+        if status[i] == TOO_LOW or energy[i] == how.small_ener:
+            u[ENERGY * n] += u[0] * m[i].energy - max(u[INTERNAL * n], -model.energy_shift * u[0])
+            u[INTERNAL * n] = u[0] * m[i].energy
+        u[how.temperature * n], u[(how.temperature + 1) * n] = m[i].temperature, max(m[i].pressure, how.small_pres)
+        u[(how.temperature + 2) * n] = m[i].gamma_1
+    return -1
+
+
+cdef inline double signal_rate(const Refreshing *how, const double *u, int64_t n) noexcept nogil:
+    cdef double volume = 1 / u[0], signal = 0
+    cdef double sound_speed = sqrt(u[(how.temperature + 2) * n] * u[(how.temperature + 1) * n] * volume)
+    cdef int c
     for c in range(3):
         signal = max(signal, (fabs(u[(MOMENTUM + c) * n] * volume) + sound_speed) * how.per_dx[c])
     return signal
@@ -132,15 +160,19 @@ cdef double refresh_cell(Model model, const Refreshing *how, const double *speci
 cdef double refresh_tile(Model model, const Refreshing *how, const double *species, const Region *tile, double *state,
                          int64_t component) noexcept nogil:
     """Returns the signal rate, or -1 less the offset of a cell that failed."""
-    cdef double fastest = 0, signal
-    cdef int64_t j, k, cell
+    cdef double fastest = 0
+    cdef int64_t j, k, first, stop, cell, failed
     for k in range(tile.size[2]):
         for j in range(tile.size[1]):
-            for cell in range(row_start(tile, j, k), row_start(tile, j, k) + tile.size[0]):
-                signal = refresh_cell(model, how, species, state + cell, component)
-                if signal < 0:
-                    return -1 - cell
-                fastest = max(fastest, signal)
+            first = row_start(tile, j, k)
+            while first < row_start(tile, j, k) + tile.size[0]:
+                stop = min(first + BATCH, row_start(tile, j, k) + tile.size[0])
+                failed = refresh_run(model, how, species, state, component, first, stop)
+                if failed >= 0:
+                    return -1 - failed
+                for cell in range(first, stop):
+                    fastest = max(fastest, signal_rate(how, state + cell, component))
+                first = stop
     return fastest
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from ..errors import InputError
 from .cpu import instruction_sets
 
-Kernels = Any  # one of the modules hydro_avx512, hydro_avx2 and hydro_baseline, which hydro_baseline.pyi describes
+Kernels = Any  # a module such as hydro_avx512, which its family's *_baseline.pyi describes
 
 
 def chosen_instruction_set(requested: str) -> str:
@@ -21,5 +21,5 @@ def chosen_instruction_set(requested: str) -> str:
     return requested
 
 
-def vector_kernels(requested: str) -> Kernels:
-    return importlib.import_module(f".hydro_{chosen_instruction_set(requested)}", __package__)
+def vector_kernels(requested: str, family: str = "hydro") -> Kernels:
+    return importlib.import_module(f".{family}_{chosen_instruction_set(requested)}", __package__)

@@ -20,7 +20,7 @@ class CoarseFill:
         comm, self._contents = fine.comm, contents
         self._ratio = fine.geometry.domain[0, box.HI] // coarse.geometry.domain[0, box.HI]
         parents = Grids(coarse.geometry, box.coarsen(pieces, self._ratio), np.full(len(pieces), comm.rank))
-        self._pieces = self._children = fine.regions(local_numbers, pieces)
+        self.pieces = self._children = fine.regions(local_numbers, pieces)
         self._whole_cells: Floats | None = None
         if (pieces % self._ratio).any():  # parts of coarse cells: interpolate all the children elsewhere first
             self._children, length = regions.packed(box.refine(parents.boxes, self._ratio))
@@ -50,4 +50,4 @@ class CoarseFill:
             target.layout.comm.threads,
         )
         if self._whole_cells is not None:
-            copying.copy(self._parts, self._whole_cells, self._pieces, target.data, target.layout.comm.threads)
+            copying.copy(self._parts, self._whole_cells, self.pieces, target.data, target.layout.comm.threads)

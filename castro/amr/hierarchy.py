@@ -11,6 +11,8 @@ from ..mesh import boxes as box
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..mesh.copy_plan import CopyPlan
+from ..mesh.distribution import distribute
+from ..mesh.grids import Grids
 from . import clustering
 from .coarse_fill import CoarseFill
 from .contents import Contents
@@ -18,6 +20,7 @@ from .level import Level
 from .rules import GridRules
 
 INITIAL_REGRIDS = 4
+WORTH_MOVING = 0.9  # boxes move if that leaves the busiest rank with less than this share of its work
 
 
 class Physics(Protocol):
@@ -59,15 +62,16 @@ class Hierarchy:
     def time(self) -> float:
         return self.levels[0].time
 
-    def _new_level(self, index: int, boxes: Ints, time: float) -> Level:
-        level = Level(index, self.rules.make_grids(index, boxes), time, self.physics.contents, self.comm)
+    def _new_level(self, index: int, grids: Grids, time: float) -> Level:
+        level = Level(index, grids, time, self.physics.contents, self.comm)
         if index:
             level.rest_on(self.levels[index - 1])
         return level
 
     def append_level(self, boxes: Ints, time: float) -> Level:
         """A new finest level, whose state the caller must fill."""
-        self.levels.append(self._new_level(len(self.levels), boxes, time))
+        index = len(self.levels)
+        self.levels.append(self._new_level(index, self.rules.make_grids(index, boxes), time))
         return self.levels[-1]
 
     def initialize(self) -> None:
@@ -99,6 +103,32 @@ class Hierarchy:
             with self.comm.timers("regridding"):
                 if self.regrid(index):
                     self.physics.regridded(self.levels, index)
+
+    def rebalance_if_due(self) -> None:
+        """Between coarse steps, move boxes from ranks that work besides advection has overloaded."""
+        interval = self.rules.mesh.rebalance_int
+        if self.comm.size == 1 or interval <= 0 or self.steps[0] % interval != 1 % interval:
+            return
+        with self.comm.timers("regridding"):
+            moved = False
+            for index, level in enumerate(self.levels):
+                grids = self._better_grids(level)
+                if grids:
+                    self.levels[index] = fresh = self._new_level(index, grids, level.time)
+                    CopyPlan.into(fresh.layout.valid, level.layout).run(level.new.data, fresh.new.data)
+                    fresh.signal_rate, moved = level.signal_rate, True
+                elif index and level.coarser is not self.levels[index - 1]:
+                    level.rest_on(self.levels[index - 1])
+            if moved:
+                self.physics.regridded(self.levels, 0)
+
+    def _better_grids(self, level: Level) -> Grids | None:
+        if level.extra_work is None:
+            return None
+        grids, costs = level.grids, level.costs_of(level.grids.boxes)
+        owners = distribute(grids.boxes, self.comm.size, self.rules.mesh.distribution, costs)
+        busiest, busiest_now = (np.bincount(each, costs).max() for each in (owners, grids.owners))
+        return Grids(grids.geometry, grids.boxes, owners) if busiest < WORTH_MOVING * busiest_now else None
 
     def advance(self, dt: float, end_time: float, index: int = 0) -> None:
         """Step one level, and all finer ones until they catch up with it (section 6.2.1)."""
@@ -182,7 +212,8 @@ class Hierarchy:
         """A level on new grids: fine data is copied where there was some, and interpolated elsewhere."""
         if previous:  # make room first
             previous.old, previous.fields = previous.new, {}
-        level = self._new_level(coarser.index + 1, boxes, coarser.time)
+        grids = self.rules.make_grids(coarser.index + 1, boxes, previous.costs_of if previous else None)
+        level = self._new_level(coarser.index + 1, grids, coarser.time)
         if initial:
             self.physics.initialize(level)
             return level

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..mesh import boxes as box
 from ..mesh.communicator import Communicator
 from ..mesh.copy_plan import CopyPlan
 from ..mesh.grids import Grids
@@ -24,6 +25,7 @@ class Level:
         self.ghosts_are_current = False  # those of `new`
         self.signal_rate = 0.0  # the most cells that a signal crosses in a second
         self.fields: dict[str, MultiFab] = {}  # whatever else the physics keeps on these grids
+        self.extra_work: Floats | None = None  # of each local box in the last step, in units of one cell's advection
         self.coarser: Level | None = None
         self.outer: Interface | None = None  # with the coarser level
         self.inner: Interface | None = None  # with the finer level
@@ -91,12 +93,26 @@ class Level:
         self._exchanges[field.layout].run(field.data, field.data)
 
     def fill_ghosts(self, state: MultiFab, time: float) -> None:
-        """Fill every ghost cell of a state: from the level below, from this level, then beyond the domain."""
-        with self.comm.timers("ghost cells"):
-            if self._coarse_fill and (coarser := self.coarser):
+        """Fill every ghost cell of a state."""
+        self.interpolate_ghosts(state, time)
+        self.complete_ghosts(state, time)
+
+    def interpolate_ghosts(self, state: MultiFab, time: float) -> None:
+        """Fill the ghost cells that come from the level below."""
+        if self._coarse_fill and (coarser := self.coarser):
+            with self.comm.timers("ghost cells"):
                 self._coarse_fill.run(coarser.old, coarser.new, coarser.fraction_of_step(time), state, time)
+
+    def complete_ghosts(self, state: MultiFab, time: float) -> None:
+        """Fill the rest: from this level, and then beyond the domain."""
+        with self.comm.timers("ghost cells"):
             self.exchange(state)
             self._fill_boundaries(state, time)
+
+    @property
+    def interpolated_ghosts(self) -> Ints:
+        """The table of the ghost cells that come from the level below."""
+        return self._coarse_fill.pieces if self._coarse_fill else self.layout.valid[:0]
 
     def with_ghosts(self) -> MultiFab:
         """The newest state, with its ghost cells filled."""
@@ -111,3 +127,18 @@ class Level:
             return self.layout.valid
         cells, local_numbers = self.inner.covered.uncovered(self.layout.boxes)
         return self.layout.regions(local_numbers, cells)
+
+    def add_work(self, local_numbers: Ints, amounts: Ints) -> None:
+        """Charge work besides advection to some local boxes."""
+        assert self.extra_work is not None
+        self.extra_work += np.bincount(local_numbers, amounts, len(self.extra_work))
+
+    def costs_of(self, boxes: Ints) -> Floats:
+        """Collective. The work that some boxes would take, if it lay where it did in this level's last step."""
+        costs = box.volumes(boxes).astype(float)
+        if self.extra_work is None or self.comm.size == 1:
+            return costs
+        work = np.zeros(len(self.grids))
+        work[self.layout.grid_numbers] = self.extra_work
+        per_cell, found = self.comm.add(work) / box.volumes(self.grids.boxes), self.grids.overlaps(boxes)
+        return costs + np.bincount(found.region, per_cell[found.grid] * box.volumes(found.cells), len(boxes))

@@ -1,8 +1,9 @@
 """The sizes that boxes may have on each level, and the base level's boxes."""
 
 import math
+from collections.abc import Callable
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..mesh import boxes as box
 from ..mesh.distribution import chop_for_ranks, distribute
@@ -56,14 +57,15 @@ class GridRules:
         # A uniform grid works with any sizes, so there the blocking factor is only a preference.
         return math.gcd(self.mesh.blocking_factor[0], self.longest_side(0))
 
-    def make_grids(self, level: int, boxes: Ints) -> Grids:
-        """Cut disjoint boxes to size, and give them to the ranks."""
+    def make_grids(self, level: int, boxes: Ints, costs_of: Callable[[Ints], Floats] | None = None) -> Grids:
+        """Cut disjoint boxes to size, and give them to the ranks: by their cells, unless their costs are known."""
         geometry = self.geometries[level]
         unit = geometry.along_axes(self._unit(level), 1)
         boxes = box.chop(boxes, self.longest_side(level), unit)[0]
         if self.mesh.refine_grid_layout and self._ranks > 1:
             boxes = chop_for_ranks(boxes, self._ranks, unit)
-        return Grids(geometry, boxes, distribute(boxes, self._ranks, self.mesh.distribution))
+        costs = costs_of(boxes) if costs_of else None
+        return Grids(geometry, boxes, distribute(boxes, self._ranks, self.mesh.distribution, costs))
 
     def _check_sizes(self) -> None:
         if max(self.geometries[-1].n_cell) > MAX_CELLS_ALONG_AXIS:

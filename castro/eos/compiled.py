@@ -5,8 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._kernels import eos as kernel
+from .._kernels import gamma_law
 from ..arrays import Floats
+from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN
 from ..errors import InputError
+from .gamma_law import GammaLaw
 from .interface import KNOWN, Composition, EquationOfState, Thermodynamics
 from .inversion import Status
 
@@ -33,9 +36,16 @@ class CompiledEquationOfState(EquationOfState):
         matter, status = np.empty((10, len(given))), np.empty(len(given), np.int64)
         matter[:2] = (guess, given) if KNOWN[known][0] == "temperature" else (given, guess if known else wanted)
         mixture = np.array([np.broadcast_to(row, len(given)) for row in rows])
-        kernel.solve_arrays(self.model, known, np.ascontiguousarray(wanted), mixture, matter, status, 1)
+        kernel.solve_arrays(self.model, known, np.ascontiguousarray(wanted), mixture, matter, status)
         matter[2:, status == Status.OUT_OF_RANGE] = np.nan
         return Thermodynamics(*matter, status=status)  # type: ignore[misc]
+
+
+def compiled_model(eos: EquationOfState) -> kernel.Model | None:
+    """The kernel of an equation of state, unless it is written in NumPy."""
+    if type(eos) is GammaLaw:
+        return gamma_law.GammaLaw(eos.gamma, eos.neutral, BOLTZMANN / ATOMIC_MASS_UNIT)
+    return eos.model if isinstance(eos, CompiledEquationOfState) else None
 
 
 def check_auxiliaries(names: Sequence[str]) -> None:

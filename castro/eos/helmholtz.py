@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from .._kernels import helmholtz as kernel
+from .._kernels.select import vector_kernels
 from ..arrays import Floats
 from . import helmholtz_constants, helmholtz_table
 from .cache import cached
@@ -21,8 +21,9 @@ def own_table() -> Floats:
 
 
 class Helmholtz(CompiledEquationOfState):
-    def __init__(self, coulomb: bool = True, table: Path | None = None) -> None:
+    def __init__(self, coulomb: bool = True, table: Path | None = None, instruction_set: str = "auto") -> None:
         """`table` is a helm_table.dat to use in place of the one that castro computes."""
         free_energy = helmholtz_table.free_energy(helmholtz_table.read_table(table) if table else own_table())
         axes = helmholtz_table.DENSITIES, helmholtz_table.TEMPERATURES
+        kernel = vector_kernels(instruction_set, "microphysics")
         super().__init__(kernel.Helmholtz(*axes, free_energy, coulomb, helmholtz_constants))

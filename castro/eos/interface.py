@@ -29,6 +29,10 @@ class Composition:
         others = {name: np.array(value, float, ndmin=1) for name, value in auxiliaries.items()}
         return cls([Species.named(name) for name in mass_fractions], rows, others)
 
+    def select(self, cells: Ints) -> "Composition":
+        auxiliaries = {name: values[cells] for name, values in self.auxiliaries.items()}
+        return Composition(self.species, self.mass_fractions[:, cells], auxiliaries)
+
     def weighted(self, weights: Sequence[float]) -> Floats:
         """The sum of weight times mass fraction, in a fixed order."""
         return sum((weight * row for weight, row in zip(weights, self.mass_fractions)), np.zeros(1))

@@ -1,21 +1,21 @@
 """A gas as problems describe it, and its conversion to the conserved state."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..amounts import Amounts, labelled_rows, per_cell
 from ..arrays import Floats
 from ..eos.gamma_law import GammaLaw
 from ..eos.interface import Composition, EquationOfState
 from ..eos.inversion import Status
-from ..errors import CastroError, suggestion
+from ..errors import CastroError
 from ..networks.species import Species
 from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE, StateLayout
 
-Amounts = Mapping[str, ArrayLike] | Sequence[ArrayLike]
 FRACTION_TOLERANCE = 1e-6
 
 
@@ -54,38 +54,10 @@ class Source:
     advected: Amounts = ()
 
 
-class UnphysicalGas(CastroError):
-    """A Primitive or a Source that cannot be used. The caller adds where it came from."""
-
-
-def per_cell(name: str, value: Any, count: int) -> Floats:
-    try:
-        if np.iscomplexobj(value):
-            raise TypeError
-        return np.broadcast_to(np.asarray(value, float), count)
-    except (ValueError, TypeError):
-        raise UnphysicalGas(f"{name} must be a real number, or an array with one for each of the cells") from None
-
-
-def _rows(name: str, amounts: Any, labels: Sequence[str], count: int) -> Floats:
-    """A row for each label, from a list or a dict; zero where none is given."""
-    if not isinstance(amounts, Mapping):
-        if not isinstance(amounts, Sequence | np.ndarray) or len(amounts) > len(labels):
-            raise UnphysicalGas(f"{name} must be a list with at most {len(labels)} entries ({', '.join(labels)})")
-        amounts = dict(zip(labels, amounts))
-    rows = np.zeros((len(labels), count))
-    for label, value in amounts.items():
-        if label not in labels:
-            known = ", ".join(labels) or "none"
-            raise UnphysicalGas(f"{name} has {label}, but this run has {known}.{suggestion(str(label), labels)}")
-        rows[labels.index(label)] = per_cell(f"{name} {label}", value, count)
-    return rows
-
-
 def _require(name: str, values: Floats, holds: Any, rule: str, describe_cell: Callable[[int], str]) -> None:
     if not holds.all():
         where = np.unravel_index(np.argmin(holds), holds.shape)
-        raise UnphysicalGas(f"{name} is {values[where]:g} in {describe_cell(int(where[-1]))}, but must be {rule}")
+        raise CastroError(f"{name} is {values[where]:g} in {describe_cell(int(where[-1]))}, but must be {rule}")
 
 
 class Gas:
@@ -121,9 +93,9 @@ class Gas:
         layout = self.layout
         return np.concatenate(
             [
-                _rows("advected", given.advected, layout.passives[: layout.n_advected], count),
-                _rows("auxiliaries", given.auxiliaries, layout.auxiliaries, count),
-                _rows(species, getattr(given, species), [s.name for s in layout.species], count),
+                labelled_rows("advected", given.advected, layout.passives[: layout.n_advected], count),
+                labelled_rows("auxiliaries", given.auxiliaries, layout.auxiliaries, count),
+                labelled_rows(species, getattr(given, species), [s.name for s in layout.species], count),
             ]
         )
 
@@ -137,7 +109,7 @@ class Gas:
         }
         known = {name: per_cell(name, getattr(gas, name), count) for name in names if getattr(gas, name) is not None}
         if len(known) != 2 or ("density" not in known and "internal_energy" in known):
-            raise UnphysicalGas(
+            raise CastroError(
                 "it needs density with one of pressure, temperature and internal_energy, or pressure with "
                 f"temperature, but has {' and '.join(known) or 'none of them'}"
             )
@@ -145,7 +117,7 @@ class Gas:
             signed = name == "internal_energy" and not self.ideal  # nuclear matter can be bound
             holds = np.isfinite(values) & (signed | (values > 0))
             _require(name, values, holds, "finite" if signed else "positive and finite", describe_cell)
-        velocity = _rows("velocity", gas.velocity, ["x", "y", "z"], count)
+        velocity = labelled_rows("velocity", gas.velocity, ["x", "y", "z"], count)
         _require("velocity", velocity, np.abs(velocity) < 1e100, "finite", describe_cell)
 
         passives = self._passives(gas, "mass_fractions", count)
@@ -169,7 +141,7 @@ class Gas:
                 given = ", ".join(
                     f"{name} {values[cell]:g}" for name, values in (known | dict(composition.auxiliaries)).items()
                 )
-                raise UnphysicalGas(
+                raise CastroError(
                     f"{describe_cell(cell)} has {given}, which the EOS does not cover ({self.describe_range()})"
                 )
             density, energy = found.density, known.get("energy", found.energy)
@@ -188,7 +160,7 @@ class Gas:
             per_cell("density", source.density, count),
             per_cell("energy", source.energy, count),
         )
-        rates[MOMENTA] = _rows("momentum", source.momentum, ["x", "y", "z"], count)
+        rates[MOMENTA] = labelled_rows("momentum", source.momentum, ["x", "y", "z"], count)
         rates[PASSIVE:] = self._passives(source, "species", count)
         if not len(source.species):
             rates[species] = rates[DENSITY] * (state[species] / state[DENSITY])

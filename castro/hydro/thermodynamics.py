@@ -12,16 +12,20 @@ from .gas import Gas
 from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE
 
 
-def refresh(gas: Gas, scheme: dict[str, float], state: MultiFab, tiles: Ints, per_dx: Floats) -> tuple[float, int]:
-    """Gas colder than the floors is heated to them. Returns the signal rate, and a failed cell's offset or -1."""
+def refresh(
+    gas: Gas, scheme: dict[str, float], state: MultiFab, tiles: Ints, per_dx: Floats, only_marked: bool
+) -> tuple[float, int]:
+    """Gas colder than the floors is heated to them. Returns the signal rate, and a failed cell's offset or -1.
+
+    `only_marked` promises that all cells are up to date but those whose Gamma_1 is zero.
+    """
     layout, floors = gas.layout, {name: scheme[name] for name in ("small_temp", "small_pres", "small_ener")}
     if not isinstance(gas.eos, CompiledEquationOfState):
         return _refresh_with_numpy(gas, floors, state, tiles, per_dx)
     places = {name: getattr(layout, name) for name in ("first_auxiliary", "first_species", "temperature")}
     species = np.array([[1 / each.mass_number, each.charge / each.mass_number] for each in layout.species])
-    return kernel.refresh(
-        gas.eos.model, places | floors | {"per_dx": per_dx}, species, tiles, state.data, state.layout.comm.threads
-    )
+    how = places | floors | {"per_dx": per_dx, "only_marked": only_marked}
+    return kernel.refresh(gas.eos.model, how, species, tiles, state.data, state.layout.comm.threads)
 
 
 def _refresh_with_numpy(

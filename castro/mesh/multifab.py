@@ -56,9 +56,13 @@ class Layout:
         """The valid cells in pieces for pointwise kernels: whole rows, and enough pieces for many threads."""
         return regions.chop(self.valid, np.array([4096, 32, 8]))
 
+    def box_at(self, offsets: Ints | int) -> Ints:
+        """The local box that holds each offset in the buffer."""
+        return np.searchsorted(self.storage[:, regions.OFFSET], offsets, side="right") - 1
+
     def cell_at(self, offset: int) -> Ints:
         """The index of the cell at an offset in the buffer."""
-        row = self.storage[np.searchsorted(self.storage[:, regions.OFFSET], offset, side="right") - 1]
+        row = self.storage[self.box_at(offset)]
         inside = np.unravel_index(offset - row[regions.OFFSET], row[regions.SIZES], order="F")
         return row[regions.CORNER] + inside
 

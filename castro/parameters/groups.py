@@ -9,6 +9,7 @@ from .declaration import parameter
 
 group = dataclass(frozen=True, kw_only=True)
 LARGEST = 1e300
+NO_LIMIT = 1e200
 
 
 @group
@@ -80,6 +81,7 @@ class Mesh:
     distribution: str = parameter(
         "auto", "How boxes are given to ranks; auto takes morton from 8 a rank", choices=("auto", "knapsack", "morton")
     )
+    rebalance_int: int = parameter(10, "Coarse steps between checks that the burning is evenly shared; 0 for never")
     v: int = parameter(0, "1 or more also reports the grids after each coarse step")
 
 
@@ -232,12 +234,46 @@ class Eos:
 
 @group
 class Network:
-    """The composition."""
+    """The composition, and its reactions."""
 
     PREFIX: ClassVar = "network."
-    name: str = parameter("none", "The reaction network; a problem may set another default", choices=("none",))
+    name: str = parameter(
+        "none", "none, ignition_simple, alpha_chain, or a .json or .py file; a problem may set another default"
+    )
+    screening: str = parameter("screen5", "The screening of shipped and .json networks", choices=("screen5", "none"))
     species: tuple[str, ...] = parameter(("X",), "With no network, the species: isotopes such as C12, or any names")
     auxiliaries: tuple[str, ...] = parameter((), "Advected quantities that the equation of state sees, such as Ye")
+
+
+@group
+class Reactions:
+    """Where the gas burns, and how fast it may change."""
+
+    PREFIX: ClassVar = "castro."
+    react_T_min: float = parameter(0.0, "Cells colder than this do not burn", at_least=0)
+    react_T_max: float = parameter(NO_LIMIT, "Cells hotter than this do not burn", at_least=0)
+    react_rho_min: float = parameter(0.0, "Cells thinner than this do not burn", at_least=0)
+    react_rho_max: float = parameter(NO_LIMIT, "Cells denser than this do not burn", at_least=0)
+    disable_shock_burning: bool = parameter(False, "Cells inside shocks do not burn")
+    shock_detection_threshold: float = parameter(
+        0.6666, "In a shock, the flow converges and the pressure changes by this fraction in a cell", at_least=0
+    )
+    dtnuc_e: float = parameter(NO_LIMIT, "Limit a step to burning this fraction of the internal energy", above=0)
+    dtnuc_X: float = parameter(NO_LIMIT, "Limit a step to changing a mass fraction by this part of itself", above=0)
+    dtnuc_X_threshold: float = parameter(1e-3, "Smaller mass fractions do not limit the step", above=0)
+    store_omegadot: bool = parameter(False, "Count the fields rho_omegadot_* as state, so that they are plotted")
+
+
+@group
+class Integrator:
+    """The burner's error in one of its own steps: an absolute part plus a relative part."""
+
+    PREFIX: ClassVar = "integrator."
+    rtol_spec: float = parameter(1e-12, "Of a mass fraction, relative", at_least=0, at_most=1)
+    atol_spec: float = parameter(1e-8, "Of a mass fraction, absolute", at_least=1e-15, at_most=1)
+    rtol_enuc: float = parameter(1e-6, "Of the energy, relative to c_v T", at_least=1e-15, at_most=1)
+    atol_enuc: float = parameter(1e-6, "Of the energy, in erg/g", at_least=0, at_most=1e100)
+    ode_max_steps: int = parameter(150000, "A cell that needs more steps than this has failed to burn", at_least=1)
 
 
 @group

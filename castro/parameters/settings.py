@@ -39,6 +39,8 @@ class Settings:
     gravity: groups.Gravity
     eos: groups.Eos
     network: groups.Network
+    reactions: groups.Reactions
+    integrator: groups.Integrator
     output: groups.Output
     precision: groups.Precision
     restart: groups.Restart
@@ -67,6 +69,9 @@ class Settings:
         per_dimension("problem.center", self.center.center, self.dims)
         self._check_boundaries()
         self._check_sources()
+        for low, high in (("react_T_min", "react_T_max"), ("react_rho_min", "react_rho_max")):
+            if getattr(self.reactions, low) > getattr(self.reactions, high):
+                raise InputError(f"castro.{low} exceeds castro.{high}, so nothing could burn.", f"castro.{low}")
 
     def _check_boundaries(self) -> None:
         periodic = per_dimension("geometry.is_periodic", self.domain.is_periodic, self.dims)

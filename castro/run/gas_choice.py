@@ -29,7 +29,9 @@ def _from_table(settings: Settings) -> EquationOfState:
     try:
         if chosen.name == "nuclear_table" and chosen.table:
             return NuclearTable(chosen.table, auxiliaries.index("Ye"))
-        return Helmholtz(chosen.use_eos_coulomb, chosen.table)
+        return Helmholtz(chosen.use_eos_coulomb, chosen.table, settings.run.instruction_set)
+    except InputError:
+        raise
     except CastroError as error:
         raise InputError(f"eos.table: {error}", "eos.table") from None
 

@@ -8,11 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..amounts import per_cell
 from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Bools, Floats
 from ..errors import CastroError
-from ..hydro.gas import Primitive, Source, per_cell
+from ..hydro.gas import Primitive, Source
 from ..hydro.state import Catalog, Derivation, State
 from ..mesh.batch import Batch, batches
 from ..mesh.boundary_plan import Face

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..gravity.choice import make_gravity
 from ..hydro.advection import Advection
 from ..hydro.boundaries import Boundaries, Override
+from ..hydro.burning import Burner
 from ..hydro.derived import derived_fields
 from ..hydro.external import ExternalSources
 from ..hydro.layout import MOMENTUM, PASSIVE
@@ -26,12 +28,14 @@ from ..hydro.totals import hydro_integrals
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..mesh.multifab import MultiFab
+from ..networks.integration import Kinetics
+from .burning_fields import BurningFields
 from .gravity_fields import add_gravity_fields
 from .hooks import Hooks, level_states
 from .setup import Setup
 
 RETRIES = 4  # each halves the step
-TALLY_UNITS = {"floor_mass": "g"}
+TALLY_UNITS = {"floor_mass": "g", "released_energy": "erg"}
 
 
 class Physics:
@@ -58,6 +62,11 @@ class Physics:
         if self.gravity:
             self.integrals += add_gravity_fields(self.catalog, self.gravity)
         self._sources = Sources(settings.sources, self.gravity, self._make_external_sources(), self._settler, kernels)
+        self._burner = self._burning_fields = None
+        if setup.network and settings.sources.do_react is not False:
+            kinetics = Kinetics(setup.network, gas.eos, settings.integrator)
+            self._burner = Burner(settings.reactions, kinetics, self.catalog, self._settler)
+            self._burning_fields = BurningFields(settings.reactions, self._burner, self.catalog)
         self.catalog.derived |= hooks.derived_fields()
         self._criteria = Criteria(
             settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, geometry.dims
@@ -70,7 +79,8 @@ class Physics:
         stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
         self._fields_are_read = stepping_hooks or bool(self._criteria.fields & {*self.catalog.stored, "maggrav"})
         self.initial_data: Callable[[Level], None] = hooks.initialize
-        self.tallies = {"floor_mass": 0.0}  # sums over the whole run, for the totals
+        # Sums over the whole run, for the totals.
+        self.tallies = {"floor_mass": 0.0} | ({"released_energy": 0.0} if self._burner else {})
         self.retries = 0
         self.sweeps = [0] * (settings.mesh.max_level + 1)  # the split scheme reverses its order on odd counts
 
@@ -85,7 +95,7 @@ class Physics:
     def stored_components(self) -> int:
         """How many numbers a level keeps for each cell."""
         contents, settings = self.contents, self._settings
-        states = 2 + settings.hydro.split + self.hooks.defines("modify_state")
+        states = 2 + settings.hydro.split + self.hooks.defines("modify_state") + bool(self._burner)
         gravity = self.gravity.stored_components + len(self.gravity.axes) if self.gravity else 0
         return states * contents.components + gravity + (2 * contents.conserved + 1) * self.hooks.defines("source")
 
@@ -128,18 +138,18 @@ class Physics:
 
     def max_time_step(self, level: Level) -> float:
         """Any limit besides the Courant condition."""
-        return self.hooks.max_time_step(level) if self.hooks.defines("max_time_step") else math.inf
+        limit = self._burning_fields.max_time_step(level) if self._burning_fields else math.inf
+        return min(limit, self.hooks.max_time_step(level)) if self.hooks.defines("max_time_step") else limit
 
     def advance(self, level: Level, dt: float, end_time: float) -> None:
         """Advance a level, in smaller and smaller substeps until they succeed."""
-        start, courant = level.with_ghosts(), level.signal_rate * dt * self._settings.hydro.do_hydro
+        start, rate = level.new if self._burner else level.with_ghosts(), level.signal_rate
         level.old, level.new, level.ghosts_are_current = start, level.old, False
         if self.gravity:
             self.gravity.begin(level)
         for retry in range(RETRIES + 1):
             try:
-                if courant / 2**retry > 1 + 1e-6:
-                    raise StepFailure(f"dt = {dt:.4g} has a Courant number of {courant:.3g}")
+                self._check_courant_number(rate, dt / 2**retry)
                 # As a last resort, a density floor that the user has set also catches negative densities.
                 rescue = retry == RETRIES and self._settings.hydro.small_dens > 0
                 fluxes, floor_mass = self._advance_in_substeps(level, 2**retry, dt, end_time, rescue)
@@ -147,14 +157,22 @@ class Physics:
             except StepFailure as failure:
                 if retry == RETRIES:
                     level.old, level.new = level.new, start
-                    level.signal_rate = courant / dt
-                    raise StepFailure(f"level {level.index}, {failure} after {RETRIES} retries") from None
+                    level.signal_rate = rate
+                    raise StepFailure(
+                        f"level {level.index}, {failure} after {RETRIES} retries", failure.advice
+                    ) from None
                 self.retries += 1
                 if self._settings.run.v:
                     self._report(f"level {level.index}, {failure}; retrying in {2 ** (retry + 1)} substeps")
         level.register_fluxes(fluxes)
         level.old_time, level.time = level.time, end_time
         self.tallies["floor_mass"] += floor_mass
+        if self._burner:
+            self.tallies["released_energy"] += self._burner.released_energy(level)
+
+    def _check_courant_number(self, signal_rate: float, dt: float) -> None:
+        if signal_rate * dt > 1 + 1e-6 and self._settings.hydro.do_hydro:
+            raise StepFailure(f"dt = {dt:.4g} has a Courant number of {signal_rate * dt:.3g}")
 
     def _advance_in_substeps(
         self, level: Level, count: int, dt: float, end_time: float, rescue: bool
@@ -162,6 +180,8 @@ class Physics:
         """Returns the fluxes and the floors' mass. The old state is left as it was, even after a failure."""
         start, fluxes, floor_mass = level.old, np.zeros_like(level.probes.recorded), 0.0
         times = [level.time + n * dt / count for n in range(count)] + [end_time]
+        if self._burner:
+            self._burner.begin(level)
         try:
             for n in range(count):
                 if n:
@@ -178,10 +198,16 @@ class Physics:
 
     def _step(self, level: Level, start: float, end: float, dt: float, reverse: bool, rescue: bool) -> float:
         """Advance one level as if it were the only one (Almgren et al. 2010, section 5.1)."""
-        old_sources = self._sources.evaluate(level, start, dt)
-        floor_mass = self._hydro.advect(level, old_sources, dt, reverse=reverse, rescue=rescue)
-        floor_mass += self._sources.time_center(level, old_sources, end, dt, rescue=rescue)
-        floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
+        burner = self._burner
+        with burner.old_state_burnt(level, start, dt / 2) if burner else nullcontext():
+            if burner:  # the heat may have sped up the sound
+                self._check_courant_number(level.signal_rate, dt)
+            old_sources = self._sources.evaluate(level, start, dt)
+            floor_mass = self._hydro.advect(level, old_sources, dt, reverse=reverse, rescue=rescue)
+            floor_mass += self._sources.time_center(level, old_sources, end, dt, rescue=rescue)
+            floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
+        if burner:
+            burner.burn_new_state(level, end, dt / 2)
         if self.hooks.defines("modify_state"):
             self.hooks.modify_state(level, end, dt)
             floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)

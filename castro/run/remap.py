@@ -7,8 +7,8 @@ import numpy as np
 
 from ..amr.level import Level
 from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..hydro.gas import Gas, Primitive, UnphysicalGas
+from ..errors import CastroError, InputError
+from ..hydro.gas import Gas, Primitive
 from ..hydro.layout import ENERGY
 from ..io.snapshot import Snapshot
 from ..mesh import boxes as box
@@ -99,7 +99,7 @@ class Remap:
             )
         try:
             state = self._gas.conserved(primitive, density.size, lambda _: f"box {grid} of level {level}")
-        except UnphysicalGas as error:
+        except CastroError as error:
             raise InputError(f"{KEY} cannot be used: {error}.", KEY) from None
         if "rho_E" in source.fields:
             state[ENERGY] = source._read("rho_E", level, grid).ravel()

@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import InputError, abridged, suggestion
 from ..hydro.gas import Gas
 from ..mesh.geometry import Geometry
+from ..networks.interface import Network
 from ..parameters import groups
 from ..parameters.foreign import review_unread
 from ..parameters.inputs import Inputs, definitions_from
@@ -19,6 +20,7 @@ from ..parameters.settings import Settings, per_dimension
 from ..parameters.syntax import Parser
 from ..problem import Domain, Problem
 from .gas_choice import choose_eos, make_gas
+from .network_choice import choose_network
 from .user_code import load_problem, reporting
 
 InputsSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -103,12 +105,27 @@ def _problem(inputs: Inputs, folder: Path | None, given: Problem | type[Problem]
         return (dataclasses.replace(given, **changes) if changes else given), source  # type: ignore[type-var]
 
 
+def _adopt_species(network: Network, inputs: Inputs, asked_for: Sequence[str] | None) -> None:
+    """A network's species take the place of a problem's, but not of those that the inputs ask for."""
+    species = list(network.binding_energies)
+    if asked_for is not None and list(asked_for) != species:
+        raise InputError(
+            f"network.species must be {' '.join(species)}, as in the network. Leave it out, "
+            "or set network.name = none.",
+            "network.species",
+        )
+    if asked_for is None:
+        inputs.defined.pop("network.species", None)
+        inputs.set_defaults({"network.species": species}, inputs.origin("network.name"))
+
+
 @dataclass(frozen=True)
 class Setup:
     inputs: Inputs
     settings: Settings
     geometry: Geometry
     gas: Gas
+    network: Network | None
     problem: Problem
     problem_file: str
     folder: Path | None  # of the inputs file
@@ -120,6 +137,7 @@ class Setup:
         with inputs.locating_errors():
             geometry = _geometry(inputs.read(groups.Domain, "geometry."), inputs.read(groups.Mesh, "amr.").n_cell)
             problem, problem_file = _problem(inputs, folder, given)
+            users_species = "network.species" in inputs.defined
             with reporting(problem_file, f"in {type(problem).__name__}.defaults"):
                 inputs.set_defaults(
                     problem.defaults(Domain(geometry.lo, geometry.hi, geometry.coordinates)), problem_file
@@ -127,8 +145,11 @@ class Setup:
             settings = Settings.read(inputs)
             if settings.eos.name == "nuclear_table":
                 inputs.set_defaults({"network.auxiliaries": "Ye"}, inputs.origin("eos.name"))
-                settings = Settings.read(inputs)
+            if network := choose_network(settings, inputs, folder):
+                _adopt_species(network, inputs, settings.network.species if users_species else None)
+            settings = Settings.read(inputs)
             make_eos = choose_eos(settings, inputs, folder)
             notices = review_unread(inputs, settings.run.strict_inputs)
             settings.check()
-            return cls(inputs, settings, geometry, make_gas(settings, make_eos), problem, problem_file, folder, notices)
+            gas = make_gas(settings, make_eos)
+            return cls(inputs, settings, geometry, gas, network, problem, problem_file, folder, notices)

@@ -60,11 +60,16 @@ def class_in(namespace: dict[str, Any], base: type[T], source: str) -> type[T]:
     return leaves[0]
 
 
-def load_class(name: str, base: type[T], key: str, beside: Path | None) -> tuple[type[T], str]:
-    """The class in a user's .py file, and the file's path."""
+def located(name: str, key: str, beside: Path | None) -> Path:
     path = find_file(name, beside)
     if path is None:
         raise InputError(f"{key} = {abridged(name, 200)} is not in the working folder or beside the inputs file.", key)
+    return path
+
+
+def load_class(name: str, base: type[T], key: str, beside: Path | None) -> tuple[type[T], str]:
+    """The class in a user's .py file, and the file's path."""
+    path = located(name, key, beside)
     module_name = f"castro_user_{abs(hash(path.absolute())):x}"
     spec = importlib.util.spec_from_loader(module_name, _UncachedLoader(module_name, str(path)))
     assert spec and spec.loader

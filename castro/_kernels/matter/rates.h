@@ -1,0 +1,123 @@
+/* The rates of a network that is given as tables, for a vector of zones.
+ *
+ * castro/networks/compiled.py makes the tables. In each, an index one past the end stands for "none".
+ */
+#pragma once
+#include "screening.h"
+
+enum { MAX_REACTANTS = 4, MAX_EXITS = 3 };
+
+/* A species' part in Y, in Ye and in the ionic strength, for unit mass fraction. */
+typedef struct { double per_mass, ye, ions; } Nucleus;
+
+typedef struct {
+    int64_t direct, entry, exit, exits[MAX_EXITS]; /* its rate is direct + entry exit / (the sum of the exits) */
+    int64_t reactants[MAX_REACTANTS];
+    int64_t density_power, takes_electron, link, direction;
+} Reaction;
+
+/* Row n of a sparse matrix is its entries from first[n] up to first[n + 1]. */
+typedef struct { const int64_t *first, *column; const double *value; } Sparse;
+
+typedef struct {
+    long n_species, n_pairs, n_partitions, n_nodes, n_rates, n_reactions, n_links;
+    int carbon_fusion;
+    const Nucleus *nuclei;
+    const Pair *pairs;
+    const double *nodes, *partitions; /* values of T9, and a row of the logarithms of partition functions at each */
+    const int64_t *first_set;
+    const double *sets;
+    Sparse factors; /* of each rate, the powers of the screening factors and then of the partition functions */
+    const Reaction *reactions;
+    const double *prefactors;
+    Sparse links; /* of each link, the change in the mass fractions */
+} Network;
+
+INLINE void add_scaled(Sloped *total, vec weight, const Sloped *term)
+{
+    *total = (Sloped){mul_add(weight, term->value, total->value), mul_add(weight, term->by_t, total->by_t),
+                      mul_add(weight, term->by_ye, total->by_ye), mul_add(weight, term->by_ions, total->by_ions)};
+}
+
+/* Far from their range fits can be huge, and in cold gas they underflow. */
+INLINE vec bounded_exponential(vec x)
+{
+    return only(below(splat(-600), x), exponential(clamp(x, splat(-600), splat(690))));
+}
+
+/* Each is linear in T between the nodes, which span all temperatures. */
+INLINE void find_partitions(const Network *net, const Plasma *p, Sloped *logs)
+{
+    memset(logs, 0, net->n_partitions * sizeof *logs);
+    for (int lane = 0; net->n_partitions && lane < LANES; lane++) {
+        long node = 0;
+        while (node + 2 < net->n_nodes && net->nodes[node + 1] < p->t9[lane]) node++;
+        const double *low = net->partitions + node * net->n_partitions, *high = low + net->n_partitions;
+        const double per_interval = 1 / (net->nodes[node + 1] - net->nodes[node]);
+        for (long n = 0; n < net->n_partitions; n++) {
+            const double slope = (high[n] - low[n]) * per_interval;
+            logs[n].value[lane] = low[n] + slope * (p->t9[lane] - net->nodes[node]);
+            logs[n].by_t[lane] = slope * p->t9[lane];
+        }
+    }
+}
+
+/* These two give a rate times exp(enhancement), and the derivative of the rate alone times the same. */
+
+/* 12C + 12C, from Caughlan & Fowler (1988). */
+INLINE Sloped carbon_fusion(const Plasma *p, vec enhancement)
+{
+    vec theta_by_t = 1 / (1 + 0.0396 * p->t9), log_theta = logarithm(p->t9 * theta_by_t);
+    vec gamow = 84.165 * exponential((-1.0 / 3) * log_theta), cutoff = 2.12e-3 * p->t9 * p->t9 * p->t9;
+    vec rate = 4.27e26 * bounded_exponential(enhancement + (5.0 / 6) * log_theta - 1.5 * p->log_t9 - gamow - cutoff);
+    return (Sloped){rate, rate * (theta_by_t * (5.0 / 6 + (1.0 / 3) * gamow) - 1.5 - 3 * cutoff)};
+}
+
+/* ReacLib's form (Cyburt et al. 2010): a sum of exponentials, each of seven terms. */
+INLINE Sloped reaclib_fit(const Network *net, long rate, const Plasma *p, vec enhancement)
+{
+    const vec term[] = {p->per_t9, p->per_third, p->t9_third, p->t9, p->t9 * p->t9_third * p->t9_third};
+    const double power[] = {-1, -1.0 / 3, 1.0 / 3, 1, 5.0 / 3};
+    Sloped sum = {0};
+    for (long set = net->first_set[rate]; set < net->first_set[rate + 1]; set++) {
+        const double *a = net->sets + 7 * set;
+        vec exponent = mul_add(splat(a[6]), p->log_t9, a[0] + enhancement), slope = splat(a[6]);
+#pragma GCC unroll 5
+        for (int n = 0; n < 5; n++) {
+            exponent = mul_add(splat(a[n + 1]), term[n], exponent);
+            slope = mul_add(splat(a[n + 1]), power[n] * term[n], slope);
+        }
+        vec value = bounded_exponential(exponent);
+        sum.value += value, sum.by_t = mul_add(value, slope, sum.by_t);
+    }
+    return sum;
+}
+
+/* `logs` is room for the screening factors and the partition functions. */
+INLINE void find_rates(const Network *net, const Plasma *p, Sloped *logs, Sloped *rates)
+{
+    for (long n = 0; n < net->n_pairs; n++) logs[n] = screen(net->pairs + n, p);
+    find_partitions(net, p, logs + net->n_pairs);
+    for (long n = 0; n < net->n_rates; n++) {
+        Sloped h = {0};
+        for (long k = net->factors.first[n]; k < net->factors.first[n + 1]; k++)
+            add_scaled(&h, splat(net->factors.value[k]), logs + net->factors.column[k]);
+        Sloped fit = net->carbon_fusion ? carbon_fusion(p, h.value) : reaclib_fit(net, n, p, h.value);
+        rates[n] = (Sloped){fit.value, fit.by_t + fit.value * h.by_t, fit.value * h.by_ye, fit.value * h.by_ions};
+    }
+    rates[net->n_rates] = (Sloped){0};
+}
+
+/* A short-lived nucleus that is left out of the network is destroyed as fast as it is made. */
+INLINE Sloped effective_rate(const Network *net, const Reaction *reaction, const Sloped *rates)
+{
+    Sloped rate = rates[reaction->direct], exits = {0}, surplus = rates[reaction->exit];
+    if (reaction->entry == net->n_rates) return rate;
+    for (int n = 0; n < MAX_EXITS; n++) add_scaled(&exits, splat(1), rates + reaction->exits[n]);
+    vec per_exits = only(positive(exits.value), 1 / exits.value), branching = surplus.value * per_exits;
+    add_scaled(&rate, branching, rates + reaction->entry);
+    add_scaled(&surplus, -branching, &exits); /* the derivatives of the branching, times the exits */
+    surplus = (Sloped){splat(0), surplus.by_t * per_exits, surplus.by_ye * per_exits, surplus.by_ions * per_exits};
+    add_scaled(&rate, rates[reaction->entry].value, &surplus);
+    return rate;
+}

@@ -1,0 +1,1 @@
+from .microphysics_baseline import *  # noqa: F403

@@ -1,0 +1,154 @@
+"""Steps 1 and 4 of the paper: burning a level's cells for half a step, each at its own fixed density."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from .._kernels.burner import workspace_size
+from ..amr.level import Level
+from ..arrays import Bools, Floats, Ints
+from ..eos.compiled import compiled_model
+from ..mesh import regions
+from ..mesh.batch import BATCH_CELLS, batches
+from ..mesh.multifab import Layout, MultiFab
+from ..networks.compiled import CompiledNetwork
+from ..networks.integration import Kinetics
+from ..parameters import groups
+from .derived import divergence, length
+from .layout import DENSITY, ENERGY, INTERNAL, PASSIVE
+from .settling import Settler, StepFailure
+from .state import Catalog, State
+from .totals import drain
+
+TILE_SIZE = np.array([64, 4, 1])  # at most 256 cells, since one hot cell can cost as much as a thousand cold ones
+WORKSPACE_DOUBLES = 2**23  # of a batch in NumPy
+RELEASED = "energy released"
+
+
+class Burner:
+    def __init__(self, settings: groups.Reactions, kinetics: Kinetics, catalog: Catalog, settler: Settler) -> None:
+        self._settings, self.kinetics, self._catalog, self._settler = settings, kinetics, catalog, settler
+        self._gas, self._model = catalog.gas, compiled_model(catalog.gas.eos)
+        self._tiles: WeakKeyDictionary[Layout, Ints] = WeakKeyDictionary()
+
+    def begin(self, level: Level) -> None:
+        """A level is about to try a step. Forget what any earlier attempt released and cost."""
+        level.field(RELEASED, 1).data[:] = 0
+        level.extra_work = np.zeros(len(level.layout.boxes))
+
+    def released_energy(self, level: Level) -> float:
+        """In the uncovered cells, by the step that has just succeeded."""
+        with level.comm.timers("burning"):
+            return drain(level, level.fields[RELEASED])
+
+    @contextmanager
+    def old_state_burnt(self, level: Level, time: float, duration: float) -> Iterator[None]:
+        """Step 1, which also fills the ghost cells. The unburnt state comes back, for finer levels and retries."""
+        unburnt, burnt = level.old, level.field("half burnt", len(level.old.data))
+        with level.comm.timers("burning"):
+            burnt.data[:] = unburnt.data
+            level.interpolate_ghosts(burnt, time)
+            shocks = self._find_shocks(level, burnt, time)
+            if level.coarser:  # ghost cells from the level below are half a burn behind, like the rest
+                self._burn(level, burnt, regions.chop(level.interpolated_ghosts, TILE_SIZE), duration, None)
+            self._burn(level, burnt, self._valid_tiles(level), duration, shocks)
+            level.complete_ghosts(burnt, time)
+        level.old = burnt
+        try:
+            yield
+        finally:
+            level.old = unburnt
+
+    def burn_new_state(self, level: Level, time: float, duration: float) -> None:
+        """Step 4."""
+        with level.comm.timers("burning"):
+            if self._settings.disable_shock_burning:
+                level.interpolate_ghosts(level.new, time)
+            self._burn(level, level.new, self._valid_tiles(level), duration, self._find_shocks(level, level.new, time))
+
+    def _valid_tiles(self, level: Level) -> Ints:
+        if level.layout not in self._tiles:
+            self._tiles[level.layout] = regions.chop(level.layout.valid, TILE_SIZE)
+        return self._tiles[level.layout]
+
+    def _find_shocks(self, level: Level, state: MultiFab, time: float) -> Floats | None:
+        """The valid cells that are not to burn, if any. The state must have its ghost cells from the level below."""
+        if not self._settings.disable_shock_burning:
+            return None
+        level.complete_ghosts(state, time)
+        shocks = level.field("shocks", 1).data
+        for batch in batches(level.geometry, level.layout.valid):
+            batch.scatter(1.0 * self.in_shock(State(self._catalog, batch, time, state.data, reach=1))[None], shocks)
+        return shocks
+
+    def _burn(self, level: Level, state: MultiFab, tiles: Ints, duration: float, spared: Floats | None) -> None:
+        layout, network, released = self._gas.layout, self.kinetics.network, level.fields[RELEASED].data
+        with level.comm.together():
+            if self._model and isinstance(network, CompiledNetwork):
+                places = {name: getattr(layout, name) for name in ("first_auxiliary", "first_species", "temperature")}
+                outcomes = self.kinetics.integrator.burn_tiles(
+                    network.kernel,
+                    self._model,
+                    vars(self._settings) | places | {"ideal": layout.ideal, "duration": duration},
+                    tiles,
+                    state.data,
+                    None if spared is None else spared[0],
+                    released[0],
+                    level.comm.threads,
+                )
+                if (outcomes < 0).any():
+                    raise self._failure(level, state, -1 - outcomes[outcomes < 0].max(), duration)
+                level.add_work(tiles[:, regions.BOX], outcomes)
+            else:
+                self._burn_with_numpy(level, state, tiles, duration, spared)
+        self._settler.settle(level, state, state, rescue=False, tiles=tiles, only_marked=True)
+
+    def _burn_with_numpy(
+        self, level: Level, state: MultiFab, tiles: Ints, duration: float, spared: Floats | None
+    ) -> None:
+        layout, released = self._gas.layout, level.fields[RELEASED].data
+        size = min(BATCH_CELLS, 1 + WORKSPACE_DOUBLES // workspace_size(len(layout.species)))
+        for batch in batches(level.geometry, tiles, size):
+            chosen = self.within_cutoffs(State(self._catalog, batch, level.time, state.data))
+            chosen &= True if spared is None else batch.gather(spared)[0] == 0
+            if not chosen.any():
+                continue
+            cells = batch.offsets()[chosen]
+            u = state.data[:, cells]
+            composition = self._gas.composition(u[PASSIVE : layout.conserved] / u[DENSITY])
+            changes, evaluations = self.kinetics.burn(
+                composition, u[DENSITY].copy(), u[layout.temperature].copy(), u[INTERNAL] / u[DENSITY], duration
+            )
+            if not evaluations.all():
+                raise self._failure(level, state, cells[np.argmin(evaluations)], duration)
+            heating = u[DENSITY] * self.kinetics.energy_of(changes)
+            u[layout.first_species : layout.conserved] += u[DENSITY] * changes
+            u[[ENERGY, INTERNAL]] += heating
+            u[layout.temperature + 2 :] = 0  # marks them for the EOS
+            state.data[:, cells] = u
+            released[0, cells] += heating
+            level.add_work(level.layout.box_at(cells), evaluations)
+
+    def _failure(self, level: Level, state: MultiFab, offset: int, duration: float) -> StepFailure:
+        layout, u = self._gas.layout, state.data[:, offset]
+        fractions = (
+            f"X({s.name}) {x / u[DENSITY]:.6g}" for s, x in zip(layout.species, u[layout.first_species :]) if x
+        )
+        return StepFailure(
+            f"{level.geometry.describe_cell(level.layout.cell_at(offset))}: burning for {duration:.4g} s failed, from "
+            f"density {u[DENSITY]:.6g}, Temp {u[layout.temperature]:.6g}, {', '.join(fractions)}",
+            advice="Try a larger integrator.ode_max_steps, looser tolerances, castro.dtnuc_e or castro.react_T_max.",
+        )
+
+    def within_cutoffs(self, state: State) -> Bools:
+        limits, density, temperature = self._settings, state.density, state.temperature
+        dense = (limits.react_rho_min <= density) & (density <= limits.react_rho_max)
+        return dense & (limits.react_T_min <= temperature) & (temperature <= limits.react_T_max)
+
+    def in_shock(self, state: State) -> Bools:
+        """Where the flow converges, and the pressure changes by a good part of itself within a cell."""
+        rises = [state.shifted(axis, 1).pressure - state.shifted(axis, -1).pressure for axis in range(3)]
+        steep = 0.5 * length(rises) > self._settings.shock_detection_threshold * state.pressure
+        return steep & (divergence(state) < 0)
