@@ -10,8 +10,12 @@ from ..arrays import Bools, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
 from ..mesh.batch import Batch
+from ..mesh.communicator import Communicator
 from ..mesh.geometry import Geometry
 from ..mesh.grids import Grids
+
+CHUNK_SIDE = {1: 2**16, 2: 256, 3: 32}  # in blocks
+CHUNK_HASH = np.array([1, 7919, 15485863])
 
 
 def distinct(points: Ints) -> Ints:
@@ -39,6 +43,20 @@ def tagged_blocks(tags: Iterable[tuple[Batch, Bools]], geometry: Geometry, block
 def cover(blocks: Ints, geometry: Geometry, block: int, efficiency: float) -> Ints:
     """Disjoint boxes of cells around the blocks, by the method of Berger & Rigoutsos."""
     return box.refine(cluster.cluster(distinct(blocks), efficiency), geometry.along_axes(block, 1))
+
+
+def cover_together(blocks: Ints, geometry: Geometry, block: int, efficiency: float, comm: Communicator) -> Ints:
+    """Collective: the same, for the blocks of all ranks. One rank clusters each fixed chunk of the domain, so no
+    rank holds all the tags, and the boxes do not depend on the number of ranks."""
+    side = CHUNK_SIDE[geometry.dims]
+    if comm.size > 1:
+        owners = (blocks // side) @ CHUNK_HASH % comm.size
+        sent = {rank: blocks[owners == rank] for rank in set(owners.tolist()) - {comm.rank}}
+        blocks = np.concatenate([blocks[owners == comm.rank], *comm.deliver_rows(sent, columns=3).values()])
+    blocks = blocks[np.lexsort((blocks // side).T)]
+    chunks = np.split(blocks, 1 + np.flatnonzero(np.diff(blocks // side, axis=0).any(axis=1)))
+    boxes = comm.gather_rows(np.concatenate([cover(chunk, geometry, block, efficiency) for chunk in chunks]))
+    return boxes[np.lexsort((boxes[:, box.LO] // (side * block)).T)]
 
 
 def nest(boxes: Ints, parent: Grids, block: int, border: int) -> Ints:

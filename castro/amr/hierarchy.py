@@ -200,23 +200,29 @@ class Hierarchy:
             level.with_ghosts()
             with self.comm.together():
                 blocks = clustering.tagged_blocks(self.physics.tag(level), geometry, block, rules.buffer(index))
-            needed = self.comm.gather_all(blocks)
             if index + 1 in wanted:
-                above = box.grow(wanted[index + 1], geometry.along_axes(rules.nesting(index + 1)))
+                share = wanted[index + 1][self.comm.rank :: self.comm.size]
+                above = box.grow(share, geometry.along_axes(rules.nesting(index + 1)))
                 above = box.coarsen(above, geometry.along_axes(block * rules.ratio(index), 1))
-                needed.append(clustering.blocks_in(above, geometry, block))
-            wanted[index] = clustering.cover(np.concatenate(needed), geometry, block, rules.mesh.grid_eff)
+                blocks = np.concatenate([blocks, clustering.blocks_in(above, geometry, block)])
+            wanted[index] = clustering.cover_together(blocks, geometry, block, rules.mesh.grid_eff, self.comm)
         return wanted
 
     def _rebuild(self, coarser: Level, boxes: Ints, previous: Level | None, initial: bool) -> Level:
-        """A level on new grids: fine data is copied where there was some, and interpolated elsewhere."""
         if previous:  # make room first
             previous.old, previous.fields = previous.new, {}
         grids = self.rules.make_grids(coarser.index + 1, boxes, previous.costs_of if previous else None)
         level = self._new_level(coarser.index + 1, grids, coarser.time)
         if initial:
             self.physics.initialize(level)
-            return level
+        else:
+            self.fill_new_level(level, previous)
+        return level
+
+    def fill_new_level(self, level: Level, previous: Level | None) -> None:
+        """Fine data is copied where there was some, and interpolated elsewhere."""
+        coarser = level.coarser
+        assert coarser
         local = level.layout.boxes
         fresh = previous.grids.uncovered(local) if previous else (local, np.arange(len(local)))
         fill = CoarseFill(level.layout, *fresh, coarser.layout, level.contents)
@@ -224,4 +230,3 @@ class Hierarchy:
         if previous:
             CopyPlan.into(level.layout.valid, previous.layout).run(previous.new.data, level.new.data)
         self.physics.settle(level, stepped=False)
-        return level

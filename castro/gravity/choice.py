@@ -12,7 +12,7 @@ from ..parameters.settings import Settings
 from .field import Gravity, Surroundings
 from .monopole import MonopoleGravity
 from .poisson import PoissonGravity
-from .profile import Shells
+from .profile import Extents, Shells
 from .symmetry import Symmetry
 
 
@@ -40,7 +40,7 @@ def make_gravity(
     if chosen.gravity_type == "ConstantGrav":
         return Gravity(around)
     symmetry = Symmetry(geometry, codes, settings.center.center)
-    shells = Shells(symmetry, chosen.drdxfac, around.kernels)
+    shells = Shells(symmetry, chosen.drdxfac, around.kernels, Extents(symmetry))
     if chosen.gravity_type == "PoissonGrav":
         return PoissonGravity(around, shells, chosen, report)
     if symmetry.dimension != 3:

@@ -6,14 +6,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
-from ..mesh import boxes as box
 from ..mesh.batch import batches
 from ..mesh.multifab import MultiFab
 from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
-from .profile import Profile, Shells, bin_cells, radial_extent
+from .profile import Profile, Shells, bin_cells
 
 OTHER_BUFFER = "other gravity"
 Weighted = list[tuple[float, Profile]]
@@ -75,8 +75,7 @@ class MonopoleGravity(Gravity):
         with level.comm.timers("gravity"):
             geometry, field, profiles = level.geometry, self._vector(level, GRAVITY), self._profiles(level, state, time)
             spacing = 0.5 * geometry.dx[: geometry.dims].min() / self._samples
-            reach = box.grow(level.grids.boxes, level.layout.ghosts)
-            nearest, farthest = radial_extent(reach, self._symmetry.frame(geometry))
+            nearest, farthest = self._shells.extents.of(level.grids, GHOSTS)
             first = max(int(nearest / spacing) - 1, 0)
             nodes = spacing * np.arange(first, int(farthest / spacing) + 3)
             table = self._pull(profiles, nodes, 2 * spacing)

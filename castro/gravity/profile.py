@@ -1,9 +1,10 @@
 """The mass and volume of some cells, in spherical shells about the centre."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..constants import GRAVITATIONAL_CONSTANT
+from ..mesh import boxes as box
+from ..mesh.grids import Grids
 from .symmetry import Symmetry
 
 WHOLE = 2.0**30
@@ -44,11 +47,25 @@ class Profile:
         return inside * unit_potential(radii) + outside
 
 
-def radial_extent(boxes: Ints, frame: Mapping[str, list[float]]) -> tuple[float, float]:
-    """The least and the greatest distance from the centre to any point of the boxes."""
-    corners = frame["origin"] + boxes * np.array(frame["dx"])
-    nearest, farthest = np.clip(0, corners[:, 0], corners[:, 1]), np.abs(corners).max(axis=1)
-    return np.linalg.norm(nearest, axis=1).min(), np.linalg.norm(farthest, axis=1).max()
+class Extents:
+    """Finding one looks at every box of a level, which a step must not do, so they are kept with the grids."""
+
+    def __init__(self, symmetry: Symmetry) -> None:
+        self._symmetry = symmetry
+        self._known: WeakKeyDictionary[Grids, dict[int, tuple[float, float]]] = WeakKeyDictionary()
+
+    def of(self, grids: Grids, ghosts: int = 0) -> tuple[float, float]:
+        """The least and the greatest distance from the centre to any point of the boxes."""
+        known = self._known.setdefault(grids, {})
+        if ghosts not in known:
+            frame, boxes = (
+                self._symmetry.frame(grids.geometry),
+                box.grow(grids.boxes, grids.geometry.along_axes(ghosts)),
+            )
+            corners = frame["origin"] + boxes * np.array(frame["dx"])
+            nearest, farthest = np.clip(0, corners[:, 0], corners[:, 1]), np.abs(corners).max(axis=1)
+            known[ghosts] = np.linalg.norm(nearest, axis=1).min(), np.linalg.norm(farthest, axis=1).max()
+        return known[ghosts]
 
 
 def peak(level: Level, values: Floats) -> float:
@@ -64,6 +81,7 @@ class Shells(NamedTuple):
     symmetry: Symmetry
     samples: int
     kernels: Kernels
+    extents: Extents
 
 
 def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: Shells) -> list[Profile]:
@@ -71,7 +89,7 @@ def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: She
     symmetry, samples = shells.symmetry, shells.samples
     geometry, frame, power = level.geometry, symmetry.frame(level.geometry), level.geometry.coord_sys
     width = min(geometry.dx[axis] for axis in symmetry.open_axes) / samples
-    nearest, farthest = radial_extent(level.grids.boxes, frame)
+    nearest, farthest = shells.extents.of(level.grids)
     first, stop = max(int(nearest / width) - 1, 0), int(farthest / width) + 2
     # The kernel measures a sample's volume in radial sample widths; these scales bring it to at most 2^30.
     largest_sample = (samples * geometry.hi[0] / geometry.dx[0]) ** power

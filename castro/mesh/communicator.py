@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._kernels.cpu import has_openmp
 from ..errors import CastroError
 from . import launch
-from .timers import Timers
+from .timers import COMMUNICATION, Timers
 
 T = TypeVar("T")
 Array = NDArray[Any]
@@ -48,7 +48,7 @@ class Communicator:
         if not self._mpi:
             return values
         result = np.empty_like(values)
-        with self.timers("waiting"):
+        with self.timers(COMMUNICATION):
             self._mpi.Allreduce(np.ascontiguousarray(values), result, self._operations[operation])
         return result
 
@@ -60,7 +60,21 @@ class Communicator:
         return self._reduce(values, "sum")
 
     def gather_all(self, item: T) -> list[T]:
-        return self._mpi.allgather(item) if self._mpi else [item]
+        if not self._mpi:
+            return [item]
+        with self.timers(COMMUNICATION):
+            return self._mpi.allgather(item)
+
+    def gather_rows(self, rows: Array) -> Array:
+        """Every rank's rows, one rank's after another's."""
+        if not self._mpi:
+            return rows
+        with self.timers(COMMUNICATION):
+            counts = np.empty(self.size, np.int64)
+            self._mpi.Allgather(np.array([rows.size]), counts)
+            everyone = np.empty(counts.sum(), rows.dtype)
+            self._mpi.Allgatherv(np.ascontiguousarray(rows), (everyone, counts))
+        return everyone.reshape(-1, *rows.shape[1:])
 
     def gather_to_root(self, item: T) -> list[T]:
         """Every rank's item on the root, and an empty list elsewhere."""
@@ -76,7 +90,7 @@ class Communicator:
 
     def finish_exchange(self, requests: list[Any]) -> None:
         if requests:
-            with self.timers("waiting"):
+            with self.timers(COMMUNICATION):
                 self._wait_all(requests)
 
     def deliver_rows(self, outgoing: Mapping[int, Array], columns: int) -> dict[int, Array]:
@@ -85,7 +99,8 @@ class Communicator:
             return {}
         counts = np.zeros((2, self.size), np.int64)
         counts[0, list(outgoing)] = [len(rows) for rows in outgoing.values()]
-        self._mpi.Alltoall(counts[0], counts[1])
+        with self.timers(COMMUNICATION):
+            self._mpi.Alltoall(counts[0], counts[1])
         incoming = {int(rank): np.empty((counts[1, rank], columns), np.int64) for rank in np.flatnonzero(counts[1])}
         self.finish_exchange(self.start_exchange(outgoing, incoming))
         return incoming

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
+COMMUNICATION = "communication"  # passing messages, and waiting for other ranks
+
 
 class Timers:
     """`with timers("hydro"):` charges the block to that name, less any timed blocks inside it."""

@@ -73,7 +73,7 @@ def _remove_mean(levels: Sequence[Unknown], fields: list[Floats]) -> None:
         field -= total / volume
 
 
-def _find_residuals(levels: Sequence[Unknown]) -> float:
+def find_residuals(levels: Sequence[Unknown]) -> float:
     """Put the composite residual in each stage's right-hand side, and return its largest magnitude on this rank."""
     pairs = list(itertools.pairwise(levels))
     for coarse, fine in reversed(pairs):
@@ -90,7 +90,7 @@ def _find_residuals(levels: Sequence[Unknown]) -> float:
     return max(level.stage.largest(level.stage.rhs) for level in levels)
 
 
-def _cycle(levels: Sequence[Unknown]) -> None:
+def cycle(levels: Sequence[Unknown]) -> None:
     """One V-cycle through all the levels, and on below the coarsest."""
     junctions = [junction for level in levels[:0:-1] for junction in level.junctions]
     for junction in junctions:
@@ -115,7 +115,7 @@ def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> 
         _remove_mean(levels, [level.rhs for level in levels])
     history: list[float] = []
     while True:
-        residual = _find_residuals(levels)
+        residual = find_residuals(levels)
         round_off = max(level.stage.largest(level.phi) * level.stage.operator_norm for level in levels)
         residual, round_off = comm.maximum(residual, 2 * math.ulp(1) * round_off)
         history.append(residual)
@@ -127,6 +127,6 @@ def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> 
                 f"multigrid did not reach a residual of {max(tolerance, round_off):.3g} in {len(history) - 1} cycles. "
                 f"The residuals were {', '.join(f'{value:.3g}' for value in history)}."
             )
-        _cycle(levels)
+        cycle(levels)
         if singular:
             _remove_mean(levels, [level.phi for level in levels])

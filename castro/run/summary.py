@@ -1,6 +1,7 @@
 """What a run says of itself: before it starts, and when it ends."""
 
 from ..mesh.communicator import Communicator
+from ..mesh.timers import COMMUNICATION
 from ..parameters.declaration import as_text
 from .assembly import Assembly
 
@@ -33,5 +34,5 @@ def timings(comm: Communicator) -> str:
     for name in sorted(means, key=means.__getitem__, reverse=True):
         slowest = max(rank.get(name, 0) for rank in ranks)
         lines.append(f"{name:<16}{means[name]:10.3f}{slowest:10.3f}{means[name] / sum(means.values()):8.1%}")
-    busy = [sum(rank.values()) - rank.get("waiting", 0) for rank in ranks]
+    busy = [sum(rank.values()) - rank.get(COMMUNICATION, 0) for rank in ranks]
     return "\n".join([*lines, f"load imbalance (busiest rank over the mean): {max(busy) * len(busy) / sum(busy):.3f}"])

@@ -57,7 +57,7 @@ def test_a_smooth_reacting_flow_converges_at_second_order(patch):
 
 
 def test_the_totals_account_for_the_energy_on_moving_grids():
-    inputs = grid([16, 16], PERIODIC, length=4e6) | SMOULDER | refine(2, gradient=[4e5, 2e5]) | {"max_step": 6}
+    inputs = grid([16, 16], PERIODIC, length=4e6) | SMOULDER | refine(2, gradient=[1e5, 5e4]) | {"max_step": 6}
     simulation = castro.Simulation(inputs | {"amr.blocking_factor": 4}, problem=problem(warm_wave))
     before = simulation.totals()
     simulation.run()

@@ -6,16 +6,29 @@ Runs alternate between the two programs, each in a fresh process, and medians ar
 import argparse
 import statistics
 import tempfile
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from castro import CastroError
 from castro.errors import suggestion
 from castro.run.setup import shipped_examples
 
-from . import checkpoint, overheads
-from .runs import Timing, time_castro, time_peer
+from . import athena, checkpoint, overheads, sizes, stages, weak_scaling
+from .runs import Timing, stellar_files, time_castro, time_peer
 
-SPECIAL = {"checkpoint": checkpoint.measure, "monopole": overheads.monopole, "helmholtz": overheads.helmholtz}
+SPECIAL = {
+    "athena": athena.measure,
+    "checkpoint": checkpoint.measure,
+    "helmholtz": overheads.helmholtz,
+    "limiter": overheads.limiter,
+    "monopole": overheads.monopole,
+    "refinement": overheads.refinement,
+    "sizes": sizes.growth,
+    "stages": stages.measure,
+    "startup": sizes.startup,
+    "weak-scaling": weak_scaling.measure,
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,19 +38,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="CASE",
         help=f"inputs files, shipped examples, or {', '.join(SPECIAL)}; by default every bench_* example",
     )
-    parser.add_argument("--peer", type=Path, help="upstream Castro, built for these cases' problem and dimension")
+    parser.add_argument(
+        "--peer", type=Path, help="upstream Castro, built for the case's problem and dimension; or Athena++"
+    )
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--threads", type=int, default=1, help="for castro; a peer always gets one")
-    parser.add_argument("--ranks", type=int, default=1, help="for castro, through mpirun")
+    parser.add_argument("--threads", type=int, default=1, help="for castro, which is then also timed on one core")
+    parser.add_argument("--ranks", type=int, default=1, help="the same, through mpirun")
     parser.add_argument("--set", action="append", default=[], metavar="key=value", help="an override, for castro alone")
     parser.add_argument("--folder", type=Path, help="where to write scratch files; by default the system's choice")
 
 
-def _row(label: str, timings: list[Timing]) -> str:
+def _row(label: str, timings: Sequence[Timing]) -> str:
     seconds, peak = statistics.median(t.seconds for t in timings), max(t.peak_bytes for t in timings)
     spread = max(t.seconds for t in timings) / min(t.seconds for t in timings) - 1
     rate = statistics.median(t.rate for t in timings)
-    row = f"  {label:<8}{seconds:9.3f} s (spread {spread:4.0%}) {rate:8.3f} zones/us {peak / 1e6:8.0f} MB"
+    row = f"  {label:<9}{seconds:9.3f} s (spread {spread:4.0%}) {rate:8.3f} zones/us {peak / 1e6:8.0f} MB"
     if zones := timings[0].zones:
         row += f" ({peak / zones:.0f} bytes a zone)"
         row += f", {statistics.median(t.outside_kernels for t in timings):.0%} of the time outside kernels"
@@ -45,15 +60,16 @@ def _row(label: str, timings: list[Timing]) -> str:
 
 
 def _compare(inputs: Path, options: argparse.Namespace, folder: Path) -> None:
-    ours, theirs = [], []
-    for _ in range(options.repeats):
-        ours.append(time_castro(inputs, options.set, options.ranks, options.threads, folder))
-        if options.peer:
-            theirs.append(time_peer(options.peer, inputs, folder))
+    contenders = {"castro": partial(time_castro, inputs, options.set, options.ranks, options.threads, folder)}
+    if options.ranks * options.threads > 1:
+        contenders["one core"] = partial(time_castro, inputs, options.set, 1, 1, folder)
+    if options.peer:
+        contenders["peer"] = partial(time_peer, options.peer, inputs, stellar_files(inputs, folder), folder)
+    ours, *others = zip(*([time() for time in contenders.values()] for _ in range(options.repeats)))
     print(_row("castro", ours))
-    if theirs:
-        ratio = statistics.median(peer.seconds / own.seconds for own, peer in zip(ours, theirs))
-        print(_row("peer", theirs) + f"\n  castro is {ratio:.2f} times as fast")
+    for label, theirs in zip(list(contenders)[1:], others):
+        ratio = statistics.median(other.seconds / own.seconds for own, other in zip(ours, theirs))
+        print(_row(label, theirs) + f"\n  castro is {ratio:.2f} times as fast as that")
 
 
 def run(options: argparse.Namespace) -> None:

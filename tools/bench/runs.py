@@ -8,7 +8,14 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from castro import CastroError
+from castro import CastroError, isentropic_model
+from castro.eos.helmholtz import Helmholtz, own_table
+from castro.eos.helmholtz_table import write_table
+from castro.run.setup import read_inputs
+
+from ..model import KINDS
+
+MODELS = {"stationary_star": "star", "reacting_bubble": "atmosphere"}
 
 
 class Timing(NamedTuple):
@@ -19,14 +26,15 @@ class Timing(NamedTuple):
     outside_kernels: float = 0  # the fraction of the time
 
 
-def _reported(label: str, output: str) -> float:
+def reported(label: str, output: str) -> float:
     found = re.search(re.escape(label) + r"\s*[=:]\s*(\S+)", output)
     if not found:
         raise CastroError(f"the run did not print {label!r}. It ended with:\n{output[-1000:]}")
     return float(found[1])
 
 
-def _run(command: list[str], threads: int, folder: Path) -> tuple[Timing, str]:
+def execute(command: list[str], threads: int, folder: Path) -> tuple[str, int]:
+    """What a program prints, and its peak memory."""
     environment = os.environ | {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"}
     try:
         process = subprocess.Popen(
@@ -37,28 +45,41 @@ def _run(command: list[str], threads: int, folder: Path) -> tuple[Timing, str]:
     assert process.stdout
     with process:
         output = process.stdout.read().decode(errors="replace")
-        usage = os.wait4(process.pid, 0)[2]
-    seconds = _reported("Run time without initialization", output)
-    rate = _reported("Average number of zones advanced per microsecond", output)
-    return Timing(seconds, rate, peak_bytes(usage.ru_maxrss)), output
+        return output, peak_bytes(os.wait4(process.pid, 0)[2].ru_maxrss)
+
+
+def _timing(output: str, peak: float) -> Timing:
+    seconds = reported("Run time without initialization", output)
+    return Timing(seconds, reported("Average number of zones advanced per microsecond", output), peak)
 
 
 def peak_bytes(max_rss: int) -> int:
     return max_rss if sys.platform == "darwin" else 1024 * max_rss
 
 
-def time_peer(executable: Path, inputs: Path, folder: Path) -> Timing:
-    return _run([str(executable.absolute()), str(inputs)], 1, folder)[0]
+def stellar_files(inputs: Path, folder: Path) -> list[str]:
+    """Write the table and the model that upstream needs for a stellar case. Returns its arguments."""
+    definitions = read_inputs(inputs, [])[0].defined
+    problem = definitions["castro.problem"].tokens[0] if "castro.problem" in definitions else ""
+    if problem not in MODELS or "problem.model_name" in definitions:
+        return []
+    write_table(folder / "helm_table.dat", own_table())
+    isentropic_model(Helmholtz(), **KINDS[MODELS[problem]]).write(folder / "model")
+    return ["problem.model_name=model"]
 
 
-def time_castro(inputs: Path, overrides: list[str], ranks: int, threads: int, folder: Path) -> Timing:
+def time_peer(executable: Path, inputs: Path, arguments: list[str], folder: Path) -> Timing:
+    return _timing(*execute([str(executable.absolute()), str(inputs), *arguments], 1, folder))
+
+
+def time_castro(inputs: Path | str, overrides: list[str], ranks: int, threads: int, folder: Path) -> Timing:
     command = [sys.executable, "-m", "castro.tools.bench.worker", str(inputs), *overrides]
     if ranks > 1:
         launcher = shutil.which("mpirun", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}")
         command = [launcher or "mpirun", "-n", str(ranks), *command]
-    timing, output = _run(command, threads, folder)
+    output = execute(command, threads, folder)[0]
+    timing = _timing(output, reported("Peak bytes", output))
     return timing._replace(
-        peak_bytes=_reported("Peak bytes", output),
-        zones=_reported("Zones", output),
-        outside_kernels=1 - _reported("Seconds in kernels", output) / timing.seconds,
+        zones=reported("Zones", output),
+        outside_kernels=1 - reported("Seconds in kernels", output) / timing.seconds,
     )

@@ -58,27 +58,28 @@ INLINE Profile classic_profile(Profile p)
 /* Colella & Sekora (2008), with the test for an extremum of McCorquodale & Colella. */
 INLINE Profile extremum_preserving_profile(Profile p, const vec step[4], vec faces_before, vec faces_after)
 {
-    vec zero = splat(0), low_size = magnitude(p.low), high_size = magnitude(p.high);
-    vec small = lesser(low_size, high_size);
-    mask lopsided = below(small + small, greater(low_size, high_size));
-    mask trust_cells = below(lesser(magnitude(faces_before), magnitude(faces_after)),
-                             lesser(magnitude(step[1]), magnitude(step[2])));
+    vec zero = splat(0), small = lesser_magnitude(p.low, p.high);
+    mask high_is_steep = below(small, magnitude(p.high));
+    vec steep = choose(high_is_steep, p.high, p.low);
+    mask trust_cells = below(lesser_magnitude(faces_before, faces_after), lesser_magnitude(step[1], step[2]));
     vec turn = choose(trust_cells, step[1] * step[2], faces_before * faces_after);
-    mask extremum = at_most(zero, p.low * p.high) | (lopsided & at_most(turn, zero));
+    mask extremum = at_most(zero, p.low * p.high) | (below(small + small, magnitude(steep)) & at_most(turn, zero));
 
     /* At an extremum, scale the parabola until its curvature is no more than its neighbours'. */
     vec before = step[1] - step[0], here = step[2] - step[1], after = step[3] - step[2];
     vec curvature = (6 / CURVATURE_ALLOWANCE) * (p.low + p.high);
-    vec allowed = limit(curvature, lesser(lesser(before, after), here), greater(greater(before, after), here));
-    vec scale = only(positive(magnitude(allowed)), allowed / curvature);
+    vec allowed = clamp(curvature, lesser(greater(greater(before, after), here), zero),
+                        greater(lesser(lesser(before, after), here), zero));
 
     /* Elsewhere, cap the steep side so that no average over the flat side passes the next cell. */
-    vec room = choose(below(low_size, high_size), times_sign_of(step[1], p.high), times_sign_of(step[2], p.high));
-    room = greater(room, small);
-    vec cap = 2 * (room + root(room * (room - small)));
+    vec room = greater(times_sign_of(choose(high_is_steep, step[1], step[2]), p.high), small);
 
-    return (Profile){choose(extremum, scale * p.low, clamp(p.low, -cap, cap)),
-                     choose(extremum, scale * p.high, clamp(p.high, -cap, cap))};
+    /* The first needs a quotient and the second a root. One inverse root serves whichever applies. */
+    vec square = choose(extremum, curvature * curvature, room * (room - small));
+    vec inverse = inverse_root(greater(square, splat(1e-300)));
+    vec scale = choose(extremum, magnitude(allowed) * inverse, splat(1)), half_cap = mul_add(square, inverse, room);
+    vec cap = choose(extremum, splat(INFINITY), half_cap + half_cap);
+    return (Profile){at_most_in_magnitude(scale * p.low, cap), at_most_in_magnitude(scale * p.high, cap)};
 }
 
 /* Step 2.2b. */
@@ -94,15 +95,16 @@ INLINE Profile reconstruct(int reconstruction, const Stencil *s, long at)
     return extremum_preserving_profile(unlimited, step, low - load(s->face[0] + at), load(s->face[3] + at) - high);
 }
 
-/* The same, for a positive quantity. One that changes by half within a cell is not smooth, and gets
- * the classic limiter; otherwise, at the edge of a star, faces drain cells and leave their energy behind. */
-INLINE Profile reconstruct_positive(int reconstruction, const Stencil *s, long at)
+/* A positive quantity that changes by half within a cell is not smooth, and gets the classic limiter;
+ * otherwise, at the edge of a star, faces drain cells and leave their energy behind. */
+INLINE Profile keep_positive(int reconstruction, Profile p, const Stencil *s, long at)
 {
-    Profile p = reconstruct(reconstruction, s, at);
     if (reconstruction != EXTREMUM_PRESERVING_PPM) return p;
-    vec mean = load(s->cell[2] + at), before = load(s->cell[1] + at) - mean, after = load(s->cell[3] + at) - mean;
+    vec mean = load(s->cell[2] + at);
+    mask smooth = below(greater(magnitude(p.low), magnitude(p.high)), 0.5 * mean);
+    if (!any(~smooth)) return p; /* as it is everywhere but in strong shocks and at surfaces */
+    vec before = load(s->cell[1] + at) - mean, after = load(s->cell[3] + at) - mean;
     Profile bounded = classic_profile((Profile){minmod(p.low, before), minmod(p.high, after)});
-    mask smooth = below(2 * greater(magnitude(p.low), magnitude(p.high)), mean);
     return (Profile){choose(smooth, p.low, bounded.low), choose(smooth, p.high, bounded.high)};
 }
 

@@ -33,10 +33,9 @@ INLINE vec swept(Sweep s, Profile p, int side)
 }
 
 /* Both edge values of a quantity that moves with the gas. */
-INLINE void trace_carried(int reconstruction, const Tracing *t, long component, long cell, long edge,
+INLINE void trace_carried(Profile profile, const Tracing *t, long component, long cell, long edge,
                           const Sweep contact[2], const double *kicks)
 {
-    Profile profile = reconstruct(reconstruction, &t->stencil, cell + component);
     vec mean = load(t->stencil.cell[2] + cell + component);
     if (kicks) mean += load(kicks + cell + component);
     store(t->low + edge + component, mean + swept(contact[0], profile, -1));
@@ -57,10 +56,14 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
     vec courant_u = t->dt / t->dx * u, courant_c = t->dt / t->dx * (modulus * per_impedance);
     Sweep contact[2] = {sweep(-courant_u, chi), sweep(courant_u, chi)};
 
+    /* A profile is a long chain of dependent operations. Those that are found in one block get interleaved. */
+    Profile across[2] = {reconstruct(reconstruction, &t->stencil, cell + VEL + frame.across[0]),
+                         reconstruct(reconstruction, &t->stencil, cell + VEL + frame.across[1])};
+#pragma GCC unroll 2
     for (int k = 0; k < 2; k++)
-        trace_carried(reconstruction, t, VEL + frame.across[k], cell, edge, contact, t->velocity_kicks);
-    for (int k = 0; k < s->n_transported; k++)
-        trace_carried(reconstruction, t, SCALARS + k * PLANE, cell, edge, contact, t->other_kicks);
+        trace_carried(across[k], t, VEL + frame.across[k], cell, edge, contact, t->velocity_kicks);
+    for (long c = SCALARS; c < SCALARS + s->n_transported * PLANE; c += PLANE)
+        trace_carried(reconstruct(reconstruction, &t->stencil, cell + c), t, c, cell, edge, contact, t->other_kicks);
 
     vec rho_start = rho, u_start = u, p_start = p, rho_e_start = rho_e;
     if (t->velocity_kicks) u_start += load(t->velocity_kicks + cell + normal);
@@ -76,9 +79,13 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
         rho_e_start -= spread * (rho_e + p);
     }
 
-    Profile rho_profile = reconstruct_positive(reconstruction, &t->stencil, cell + RHO);
+    Profile rho_profile = reconstruct(reconstruction, &t->stencil, cell + RHO);
     Profile u_profile = reconstruct(reconstruction, &t->stencil, cell + normal);
-    Profile p_profile;
+    Profile p_profile = reconstruct(reconstruction, &t->stencil, cell + PRES);
+    Profile rho_e_profile = ideal ? p_profile : reconstruct(reconstruction, &t->stencil, cell + RHO_E);
+    rho_profile = keep_positive(reconstruction, rho_profile, &t->stencil, cell + RHO);
+    p_profile = keep_positive(reconstruction, p_profile, &t->stencil, cell + PRES);
+    if (!ideal) rho_e_profile = keep_positive(reconstruction, rho_e_profile, &t->stencil, cell + RHO_E);
     vec hydrostatic_rise = splat(0);
     if (t->balanced) { /* the hydrostatic part is linear, so it needs no limiter, flattening or waves */
         vec weight = load(t->balanced + cell + WEIGHT);
@@ -86,10 +93,7 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
         hydrostatic_rise = 0.5 * t->dx * weight;
         p_start -= 0.5 * t->dt * u * weight;
         u_start -= 0.5 * t->dt * weight / rho;
-    } else {
-        p_profile = reconstruct_positive(reconstruction, &t->stencil, cell + PRES);
     }
-    Profile rho_e_profile = ideal ? p_profile : reconstruct_positive(reconstruction, &t->stencil, cell + RHO_E);
 
     /* Step 2.3b. The fast wave runs towards this face at c + u_out, the slow one at u_out - c. */
 #pragma GCC unroll 2
