@@ -8,7 +8,21 @@ from castro.commands import run_command
 from castro.version import VERSION
 
 # Each module has a docstring, add_arguments(parser), and run(options), which may return an exit status.
-SUBCOMMANDS = ("header", "extract", "compare", "convert", "enlarge", "model", "eos-table", "network", "bench")
+SUBCOMMANDS = (
+    "new",
+    "examples",
+    "plot",
+    "header",
+    "extract",
+    "compare",
+    "convert",
+    "enlarge",
+    "model",
+    "eos-table",
+    "network",
+    "verify",
+    "bench",
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -68,17 +68,19 @@ cdef class Helmholtz(Model):
                          Status *status) noexcept nogil:
         """A vector at a time. The few cells that this leaves are solved one by one."""
         cdef int done[LANES]
-        cdef int first = 0, lanes, n
+        cdef int covered[LANES]
+        cdef int first = 0, stride = sizeof(Matter) // 8, lanes, n
         while first < count:
-            lanes = min(count - first, LANES)
+            lanes, cells = min(count - first, LANES), &m[first].density
             for n in range(lanes):
                 done[n] = False
             if known == DENSITY_TEMPERATURE:
-                stellar_at_temperature(&self.stellar, &m[first].density, sizeof(Matter) // 8, lanes, m.wants_entropy,
-                                       done)
+                stellar_at_temperature(&self.stellar, cells, stride, lanes, m.wants_entropy, done)
             elif known == DENSITY_ENERGY and not m.wants_entropy:
-                stellar_at_energy(&self.stellar, &m[first].density, sizeof(Matter) // 8, lanes, values + first,
-                                  coldest, last_step(), done)
+                stellar_at_energy(&self.stellar, cells, stride, lanes, values + first, coldest, last_step(), done)
+            elif known == DENSITY_ENERGY:  # nothing is extrapolated for those who want every quantity
+                stellar_at_energy(&self.stellar, cells, stride, lanes, values + first, coldest, 0.1 * last_step(), done)
+                stellar_at_temperature(&self.stellar, cells, stride, lanes, True, covered)
             for n in range(first, first + lanes):
                 status[n] = SOLVED if done[n - first] else self.solve(m + n, known, values[n], coldest)
             first += lanes

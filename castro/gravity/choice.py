@@ -42,6 +42,12 @@ def make_gravity(
     symmetry = Symmetry(geometry, codes, settings.center.center)
     shells = Shells(symmetry, chosen.drdxfac, around.kernels, Extents(symmetry))
     if chosen.gravity_type == "PoissonGrav":
+        if chosen.direct_sum_bcs and (len(symmetry.open_axes) < 3 or min(geometry.n_cell) < 2):
+            raise InputError(
+                "gravity.direct_sum_bcs = 1 needs a 3D domain, with no axis that is periodic or between two symmetry "
+                "planes. Use gravity.max_multipole_order instead.",
+                "gravity.direct_sum_bcs",
+            )
         return PoissonGravity(around, shells, chosen, report)
     if symmetry.dimension != 3:
         raise InputError(

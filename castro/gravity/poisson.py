@@ -17,6 +17,7 @@ from ..mesh.exact_sum import ExactSums
 from ..mesh.multifab import MultiFab
 from ..multigrid.solver import Unknown, solve
 from ..parameters import groups
+from .direct_sum import DirectSum
 from .far_field import FarField
 from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
 from .profile import Shells, peak
@@ -50,10 +51,14 @@ class LevelPotential(Unknown):
 class Background:
     """What the coarsest level's density tells every solve."""
 
-    def __init__(self, level: Level, density: Floats, shells: Shells, order: int) -> None:
-        self.peak, self.mean, self.far_field = peak(level, density), 0.0, None
+    def __init__(self, level: Level, density: Floats, shells: Shells, settings: groups.Gravity) -> None:
+        self.peak, self.mean = peak(level, density), 0.0
+        self.far_field: FarField | DirectSum | None = None
+        if settings.direct_sum_bcs:
+            self.far_field = DirectSum(level, density, shells.symmetry)
+            return
         if shells.symmetry.dimension:
-            self.far_field = FarField(level, density, shells, order)
+            self.far_field = FarField(level, density, shells, settings.max_multipole_order)
             return
         sums = ExactSums(1)  # a body that repeats in every direction pulls only by its departures from the mean
         for batch in batches(level.geometry, level.layout.valid):
@@ -117,9 +122,7 @@ class PoissonGravity(Gravity):
         """Set the right-hand sides and the boundary values. Returns the largest source."""
         first = potentials[0]
         if first.coarser is None:
-            self._backgrounds[time] = Background(
-                first.level, states[0].data[:1], self._shells, self._settings.max_multipole_order
-            )
+            self._backgrounds[time] = Background(first.level, states[0].data[:1], self._shells, self._settings)
         else:
             coarse, fraction = first.coarser, first.coarser.level.fraction_of_step(time)
             later = (coarse.phi, fraction) if fraction < 1 else ()

@@ -35,7 +35,6 @@ SWITCHES = {
     "castro.speed_limit": ("the speed limit", 0),
     "castro.moving_center": ("a moving centre", 0),
     "castro.point_mass_fix_solution": ("accretion onto the point mass", 0),
-    "gravity.direct_sum_bcs": ("direct summation of the boundary potential", 0),
 }
 FAMILIES = {
     "radiation.*": "radiation",

@@ -208,6 +208,7 @@ class Gravity:
     max_multipole_order: int = parameter(
         0, "The highest multipole in PoissonGrav's boundary values", at_least=0, at_most=40
     )
+    direct_sum_bcs: bool = parameter(False, "In 3D, sum those values over every cell of level 0 instead")
     abs_tol: float = parameter(
         1e-11, "A solve ends when its residual is this fraction of 4 pi G rho at its peak", at_least=0, at_most=1
     )

@@ -1,0 +1,83 @@
+"""Drawing with matplotlib, which is optional and so is imported late."""
+
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+
+from castro import Snapshot
+from castro.arrays import Floats
+
+from .common import optional_module
+
+UNITS = {
+    "erg/cm$^3$": "rho_E rho_e kineng",
+    "erg/(cm$^3$ s)": "rho_enuc",
+    "g/(cm$^3$ s)": "rho_omegadot_*",
+    "g/cm$^3$": "density rho_* adv_*",
+    "g/(cm$^2$ s)": "?mom magmom",
+    "K": "Temp",
+    "dyn/cm$^2$": "pressure",
+    "cm/s": "?_velocity magvel radvel circvel soundspeed uplusc uminusc flame_speed",
+    "erg/g": "eint_? phiGrav",
+    "erg/(g K)": "entropy",
+    "erg/(g s)": "enuc",
+    "1/s": "magvort divu",
+    "cm/s$^2$": "grav_? maggrav",
+    "g/(cm s)": "angular_momentum_?",
+    "cm": "x y z r radius",
+}
+LEVEL_COLOURS = ("0.7", "cyan", "lime", "red", "yellow", "white")
+LOG_DECADES = 12  # at most, so that a floor does not take up the whole scale
+
+
+def label(name: str) -> str:
+    unit = next((unit for unit, names in UNITS.items() if any(fnmatchcase(name, each) for each in names.split())), "")
+    return f"{name} [{unit}]" if unit else name
+
+
+def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.8)) -> tuple[Any, list[Any]]:
+    """A figure that needs no display, and its axes, row by row. `size` is that of one panel, in inches."""
+    figure = optional_module("matplotlib.figure", "plot").Figure(
+        (columns * size[0], rows * size[1]), layout="constrained"
+    )
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def value_range(arrays: list[Floats], log: bool) -> tuple[float, float] | None:
+    """Of the values that the scale can show, if there are any."""
+    shown = [part for values in arrays if len(part := values[np.isfinite(values) & ((values > 0) | (not log))])]
+    if not shown:
+        return None
+    low, high = min(part.min() for part in shown), max(part.max() for part in shown)
+    return max(low, high * 10.0**-LOG_DECADES) if log else low, high
+
+
+def draw_plane(axes: Any, snapshot: Snapshot, values: Floats, plane: tuple[int, int] = (0, 1), **style: Any) -> Any:
+    """A field that covers the domain along two axes."""
+    names = [snapshot._outline.geometry.axis_names[axis] for axis in plane]
+    axes.set(xlabel=label(names[0]), ylabel=label(names[1]))
+    extent = [corner[axis] for axis in plane for corner in (snapshot.lo, snapshot.hi)]
+    return axes.imshow(values.T, origin="lower", extent=extent, **{"cmap": "inferno"} | style)
+
+
+def box_corners(snapshot: Snapshot, level: int, through: dict[int, float]) -> Floats:
+    """An array [box, corner, axis], in cm, of the boxes that have these coordinates along some axes."""
+    corners = snapshot.lo + snapshot.boxes(level) * snapshot._outline.geometries[level].dx[: snapshot.dims]
+    for axis, x in through.items():
+        corners = corners[
+            (corners[:, 0, axis] <= x) & ((x < corners[:, 1, axis]) | (corners[:, 1, axis] >= snapshot.hi[axis]))
+        ]
+    return corners
+
+
+def draw_boxes(axes: Any, snapshot: Snapshot, shown: tuple[int, ...], through: dict[int, float]) -> None:
+    """Outlines on a plane. Along a line, each level's boxes are bars at the foot of the plot."""
+    for level in range(snapshot.finest_level + 1):
+        colour = LEVEL_COLOURS[level % len(LEVEL_COLOURS)]
+        for lo, hi in box_corners(snapshot, level, through)[:, :, shown]:
+            if len(shown) == 1:
+                axes.axvspan(lo[0], hi[0], 0.015 * level, 0.015 * (level + 1), facecolor=colour, edgecolor="k", lw=0.5)
+            else:
+                x, y = (lo[0], hi[0], hi[0], lo[0]), (lo[1], lo[1], hi[1], hi[1])
+                axes.fill(x, y, fill=False, edgecolor=colour, linewidth=0.5)
