@@ -5,14 +5,15 @@ export PATH := $(BIN):$(PATH)
 KERNELS := $(wildcard castro/_kernels/*.pyx castro/_kernels/*.pxd castro/_kernels/*.pxi)
 SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/*/*.h)
 
-.PHONY: demo test lint docs bench clean
+.PHONY: demo test lint docs verify bench clean
 
-demo: $(VENV)/.installed
-	mkdir -p demo
-	cd demo && OMP_NUM_THREADS=1 $(BIN)/mpirun -n 2 $(BIN)/castro sedov
+demo: $(VENV)/.installed $(VENV)/.extra-plot
+	rm -rf demo && mkdir demo
+	cd demo && OMP_NUM_THREADS=1 $(BIN)/mpirun -n 2 $(BIN)/castro sedov_2d
+	$(BIN)/castro-tools plot demo/sedov_2d_plt* --boxes --output demo/sedov.png
 
 test: $(VENV)/.installed $(VENV)/.extra-test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadgroup
 
 lint: $(VENV)/.installed $(VENV)/.extra-lint
 	$(BIN)/ruff check .
@@ -22,6 +23,9 @@ lint: $(VENV)/.installed $(VENV)/.extra-lint
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/make_parameters.py
+
+verify: $(VENV)/.installed $(VENV)/.extra-plot
+	$(BIN)/castro-tools verify --output build/verification
 
 bench: $(VENV)/.installed
 	$(BIN)/castro-tools bench

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from ..errors import InputError, abridged, suggestion
 from . import expressions
 from .declaration import Declaration, declarations
-from .syntax import EVERY_DIMENSION, Definition, tokenize
+from .syntax import EVERY_DIMENSION, Definition, Unquoted, tokenize
 from .text import find_file, to_float
 
 Group = TypeVar("Group")
@@ -83,6 +83,15 @@ class Inputs:
         """Each key with this prefix that is set, with its value and its place."""
         items = (item for item in self.defined.values() if item.key.startswith(prefix))
         return [f"{item.key} = {abridged(' '.join(item.tokens))} ({item.origin})" for item in items]
+
+    def doubts(self) -> list[str]:
+        """Notices of values that may not have been read as they were meant."""
+        return [
+            f"{item.origin}: the # in {key} = {abridged(token)} is part of the name. Put a space before a comment."
+            for key, item in self.defined.items()
+            for token in item.tokens
+            if isinstance(token, Unquoted) and "#" in token
+        ]
 
     def unread(self) -> list[str]:
         return [key for key in self.defined if key not in self.values]

@@ -16,6 +16,12 @@ MAX_FILES = 256
 
 KEY = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)
 WORD = re.compile(r'[^\s="(#]*')
+# The keys whose values can be free text, in which a # need not start a comment: files' names, and users' own.
+FREE_TEXT = re.compile(
+    r"FILE|amr\.(\w+_file|\w+_log|restart|init_from_plotfile)|problem\..*"
+    r"|(eos|network)\.(?!(name|species|auxiliaries|screening)$).*"
+)
+REST_OF_A_SCRIPTS_NAME = re.compile(r"\S{0,255}\.(py|json)(\s|$)")
 DIRECTIVE = re.compile(r"\s*#\s?(if|elif)\b(.*AMREX_SPACEDIM.*)|\s*#(else|endif)\s*(?:#.*)?")
 CONDITION = re.compile(r"\s*\(?\s*AMREX_SPACEDIM\s*(==|!=|<=|>=|<|>)\s*([0-9])\s*\)?\s*(?:#.*)?")
 COMPARISONS = {
@@ -29,6 +35,10 @@ COMPARISONS = {
 EVERY_DIMENSION = frozenset({1, 2, 3})
 
 
+class Unquoted(str):
+    """A word as it was typed."""
+
+
 @dataclass(frozen=True)
 class Definition:
     key: str
@@ -37,7 +47,15 @@ class Definition:
     dims: frozenset[int] = EVERY_DIMENSION  # fewer inside an #if
 
 
-def _end_of_word(line: str, at: int, origin: str) -> int:
+def _is_within_a_name(line: str, start: int, at: int, key: str) -> bool:
+    """Whether the # in a word such as run#2 is part of it, rather than the start of a comment."""
+    word = line[start : min(at, start + 500)]
+    if to_float(word) is not None or word.lower() in ("true", "false") or not line[at + 1 : at + 2].strip():
+        return False
+    return bool(FREE_TEXT.fullmatch(key) or REST_OF_A_SCRIPTS_NAME.match(line, at))
+
+
+def _end_of_word(line: str, at: int, key: str, origin: str) -> int:
     start = at
     while True:
         at += len(WORD.match(line, at)[0])  # type: ignore[index]
@@ -50,19 +68,20 @@ def _end_of_word(line: str, at: int, origin: str) -> int:
                     break
             else:
                 raise InputError(f"{origin}: a parenthesis is never closed in {abridged(line[start:])}")
-        elif following != "#" or to_float(line[start:at]) is not None or not line[at + 1 : at + 2].strip():
-            return at  # a # inside a name such as run#2 is part of it; after a number it starts a comment
+        elif following != "#" or not _is_within_a_name(line, start, at, key):
+            return at
         at += 1
 
 
 def tokenize(line: str, origin: str) -> list[str | None]:
     """Words and quoted strings, with None for each equals sign."""
     tokens: list[str | None] = []
-    at = 0
+    at, key = 0, ""
     while at < len(line) and line[at] != "#":
         if line[at].isspace():
             at += 1
         elif line[at] == "=":
+            key = (tokens[-1] or "") if tokens else ""
             tokens.append(None)
             at += 1
         elif line[at] == '"':
@@ -72,10 +91,10 @@ def tokenize(line: str, origin: str) -> list[str | None]:
             tokens.append(line[at + 1 : end])
             at = end + 1
         else:
-            end = _end_of_word(line, at, origin)
+            end = _end_of_word(line, at, key, origin)
             if line.startswith("//", at) and not re.match(r"//\w+/", line[at:end]):
                 raise InputError(f"{origin}: comments start with #, not //, in {abridged(line.strip())}")
-            tokens.append(line[at:end])
+            tokens.append(Unquoted(line[at:end]))
             at = end
     return tokens
 

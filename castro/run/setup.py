@@ -149,7 +149,7 @@ class Setup:
                 _adopt_species(network, inputs, settings.network.species if users_species else None)
             settings = Settings.read(inputs)
             make_eos = choose_eos(settings, inputs, folder)
-            notices = review_unread(inputs, settings.run.strict_inputs)
+            notices = review_unread(inputs, settings.run.strict_inputs) + inputs.doubts()
             settings.check()
             gas = make_gas(settings, make_eos)
             return cls(inputs, settings, geometry, gas, network, problem, problem_file, folder, notices)

@@ -13,7 +13,7 @@ from castro.mesh import regions
 from castro.mesh.batch import Batch
 from castro.mesh.geometry import Geometry
 from castro.mesh.grids import Grids
-from support import PERIODIC, WALL, coarsened, grid, problem
+from support import PERIODIC, WALL, arguments, assert_same_bits, coarsened, command, grid, problem, refine
 
 seeds = st.integers(0, 2**32 - 1).map(np.random.default_rng)
 
@@ -170,3 +170,16 @@ def test_thresholds_go_by_level_and_initial_data_is_evaluated_on_each():
     snapshot = castro.Simulation(inputs, problem=ramp).snapshot()
     assert snapshot.boxes(1).tolist() == [[[64], [128]]] and snapshot.boxes(2).tolist() == [[[192], [256]]]
     assert np.array_equal(snapshot.box_data("density", 2, 0), 1 + snapshot.centers(0, 2)[192:] ** 2)
+
+
+def test_chunks_of_the_domain_give_the_same_boxes_on_any_ranks():
+    """With blocks of one cell, this ring runs through four chunks."""
+    ring = grid([320, 320]) | refine(2, in_box_lo=[0, 0]) | {"castro.problem": "sedov", "amr.blocking_factor": 2}
+    ring |= {"amr.refine.test.field_name": "pressure", "amr.refine.test.relative_gradient": 0.5, "max_step": 1}
+    ring |= {"problem.center": [0.8, 0.8], "problem.r_init": 0.04, "problem.nsub": 1, "amr.plot_files_output": 1}
+    for ranks in (1, 3):
+        command(*arguments(ring), f"amr.plot_file=on{ranks}_", ranks=ranks)
+    alone, shared = castro.load("on1_00001"), castro.load("on3_00001")
+    assert alone.finest_level == 2 and {tuple(corner // 512) for corner in alone.boxes(1)[:, 0]} == {*np.ndindex(2, 2)}
+    assert all(np.array_equal(alone.boxes(level), shared.boxes(level)) for level in (1, 2))
+    assert_same_bits(alone, shared)

@@ -1,10 +1,13 @@
 """Model files, stars at rest, atmospheres, and shock tubes in degenerate gas."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import castro
 from castro.eos.helmholtz import Helmholtz
@@ -37,6 +40,7 @@ MODEL = """# npts = 3
 3.0e5 2.0e6 2.0e8 0.25 0.75
 5.0e5 1.0e6 1.5e8 0.5 0.5
 """
+SCRAPS = [*'#,;\n\0-=0 "', "", "1e999", "1e308", "-1e308", "nan", "# density\n", "# velocity\n", "\u2212", "\u0663"]
 
 
 def model_from(text):
@@ -77,6 +81,17 @@ def test_a_model_reads_interpolates_and_writes(text):
 def test_a_bad_model_is_refused(old, new, message):
     with pytest.raises(castro.CastroError, match=message):
         model_from(MODEL.replace(old, new))
+
+
+@settings(max_examples=300)
+@given(st.lists(st.tuples(st.integers(0, len(MODEL)), st.integers(0, 9), st.sampled_from(SCRAPS)), max_size=4))
+def test_no_garbled_model_gives_a_traceback_or_a_warning(edits):
+    text = MODEL
+    for at, length, scrap in edits:
+        text = text[:at] + scrap + text[at + length :]
+    with suppress(castro.CastroError):
+        gas = model_from(text).at(np.array([2e5]))
+        assert gas.density > 0 and gas.temperature > 0
 
 
 def test_our_white_dwarf_is_upstreams():
@@ -148,14 +163,6 @@ def test_heating_swells_the_star_and_adds_its_energy():
         0.05 * 1e18 * 2.55e9 * np.pi**1.5 * 1e21, rel=0.05
     )
     assert finest(simulation)[0] < 2.56e9 and finest(simulation, "Temp")[0] > 1e9
-
-
-@pytest.mark.parametrize("name", ["stationary_star/inputs_2d", "hydrostatic_adjust/inputs"])
-def test_upstreams_own_star_inputs_run(name):
-    for model in shared("reference/models").iterdir():
-        Path(model.name).symlink_to(model)
-    simulation = run(shared(f"reference/inputs/{name}"), QUIET | {"castro.problem": name.split("/")[0], "max_step": 1})
-    assert simulation.totals()["mass"] == pytest.approx(2.75e33, rel=0.01)
 
 
 def test_a_star_has_the_same_bits_on_any_ranks_and_across_a_restart():

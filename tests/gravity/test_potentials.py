@@ -182,3 +182,24 @@ def test_a_point_mass_pulls_by_the_inverse_square_law_also_after_a_restart(coord
 def test_refusals(overrides, message):
     with pytest.raises(castro.CastroError, match=message):
         castro.Simulation("uniform_sphere", overrides)
+
+
+@pytest.mark.parametrize("mirrored", [None, 0, 1])
+def test_direct_summation_is_second_order_for_masses_near_the_boundary(mirrored):
+    """The monopole's boundary values are far off here. A patch touches the boundary."""
+    centers, walls = [[0.3, 0.32, 0.5], [0.7, 0.6, 0.3]], np.full((2, 3), OUTFLOW)
+    if mirrored is not None:
+        centers += [[x, 2 * mirrored - y, z] for x, y, z in centers]
+        walls[mirrored, 1] = WALL
+    settings = POISSON | refine(1, in_box_lo=[0, 0, 0], in_box_hi=[0.25, 0.5, 0.25]) | {"amr.n_error_buf": 0}
+    settings |= {"problem.center": [0.5, 0.5 if mirrored is None else mirrored, 0.5], "amr.blocking_factor": 4}
+    coarse, fine, monopole = (
+        errors(grid([n] * 3, *walls) | settings | {"gravity.direct_sum_bcs": direct}, centers, 3)[0]
+        for n, direct in ((16, 1), (32, 1), (32, 0))
+    )
+    assert fine < coarse / 3.5 and fine < monopole / 5
+
+
+def test_direct_summation_needs_three_open_axes():
+    with pytest.raises(castro.InputError, match="needs a 3D domain"):
+        castro.Simulation("dust_collapse_2d", POISSON | {"gravity.direct_sum_bcs": 1})

@@ -86,7 +86,6 @@ def test_alpha_chain_burns(alpha_chain, monkeypatch, density, temperature, fract
     module = right_hand_side(alpha_chain, monkeypatch)
     expected, energy = reference_burn(module, density, temperature, fractions, duration, pynucastro.screening.screen5)
     found, released = burn_one_zone("alpha_chain", density, temperature, fractions, duration)
-    print(found, released / energy - 1, max(abs(found[k] - expected[k]) for k in found))
     assert found == pytest.approx(expected, abs=1e-5)
     assert released == pytest.approx(energy, rel=1e-4) and abs(energy) > 1e14
 

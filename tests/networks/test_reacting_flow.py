@@ -49,10 +49,8 @@ def test_a_smooth_reacting_flow_converges_at_second_order(patch):
         return run(inputs | {"integrator.atol_spec": 1e-12}, problem=problem(warm_wave)).snapshot()
 
     snapshots = [solution(n) for n in (64, 128, 256)]
-    print(snapshots[0].covering_grid("X(Mg24)").max())
     assert snapshots[0].covering_grid("X(Mg24)").max() > 0.01
     for field in ("density", "xmom", "rho_E", "rho_Mg24"):
-        print(order_of_convergence(*(each.covering_grid(field) for each in snapshots)))
         assert order_of_convergence(*(each.covering_grid(field) for each in snapshots)) > 1.9
 
 
@@ -145,7 +143,6 @@ def test_a_plane_flame_moves_at_its_set_speed(density, speed):
             simulation.step()
         history.append((simulation.time, simulation.totals()["mass_Mg24"] / 0.5))
     duration, burnt_mass = np.diff(history, axis=0)[0]
-    print(burnt_mass / (duration * density * expected))
     assert burnt_mass / (duration * density) == pytest.approx(expected, rel=0.05)
 
 
@@ -158,3 +155,16 @@ def test_the_supernova_refines_its_flame_and_restarts_with_the_same_bits():
     whole.run()
     assert_same_bits(whole, run("type_ia", small | {"amr.restart": path}), FIELDS)
     assert whole.snapshot().finest_level == 2 and whole.totals()["mass_Mg24"] > ash > 1e31
+
+
+def test_a_sharp_blob_of_ash_keeps_its_mass_in_slow_flow():
+    def blob(cells):
+        inside = 1.0 * (np.hypot(cells.x - 0.5, cells.y - 0.5) < 0.2)
+        return castro.Primitive(density=1, pressure=1, velocity=[0.1, 0.1], mass_fractions=[inside, 1 - inside])
+
+    simulation = castro.Simulation(
+        grid([64, 64], PERIODIC), {"network.species": "ash fuel", "max_step": 100}, problem=problem(blob)
+    )
+    before = simulation.totals()["mass_ash"]
+    simulation.run()
+    assert simulation.totals()["mass_ash"] == pytest.approx(before, rel=1e-7)

@@ -140,6 +140,35 @@ def test_harmless_upstream_keys_get_one_notice_and_unknown_keys_can_be_allowed()
     assert "inputs:7: unknown parameter castro.cfll" in read("castro.cfll = 1", "castro.strict_inputs=0").notices[0]
 
 
+def test_a_comment_may_touch_any_value_but_a_files_name():
+    lines = ["gravity.gravity_type = ConstantGrav#g = 1", "castro.split = t#don't", "problem.use_Tinit = true#x"]
+    lines += [
+        "amr.plot_vars = density Temp#only",
+        "castro.cfl = 1/4#(",
+        "amr.plot_file = run#2",
+        'amr.check_file = "a#b"',
+    ]
+    setup = read("\n".join(lines))
+    settings = setup.settings
+    assert (settings.gravity.gravity_type, settings.hydro.split, setup.problem.use_Tinit) == (
+        "ConstantGrav",
+        True,
+        True,
+    )
+    assert (settings.output.plot_vars, settings.time_step.cfl) == (("density", "Temp"), 0.25)
+    assert (settings.output.plot_file, settings.output.check_file) == ("run#2", "a#b")
+    assert len(setup.notices) == 1 and "run#2 is part of the name" in setup.notices[0]
+
+
+def test_includes_are_limited_in_depth_and_in_number():
+    for depth in range(20):
+        Path(f"deep{depth}").write_text(f"FILE = deep{depth + 1}")
+        Path(f"wide{depth}").write_text(f"FILE = wide{depth + 1} wide{depth + 1}" if depth < 12 else "")
+    for first in ("deep0", "wide0"):
+        with pytest.raises(castro.InputError, match="limited to 256 files, nested 16 deep"):
+            read(f"FILE = {first}")
+
+
 def test_a_huge_or_binary_file_is_refused():
     with pytest.raises(castro.InputError, match="larger than the limit"):
         read("#" * 2**21)

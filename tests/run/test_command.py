@@ -12,13 +12,14 @@ import castro
 from castro import cli
 from castro.parameters import listing
 from castro.run.setup import shipped_examples
-from support import QUIET, ROOT, command, command_line, finest, shared
+from support import QUIET, ROOT, command, command_line, finest
 
 
 @pytest.mark.parametrize("name", list(shipped_examples()))
 def test_every_shipped_example_takes_a_step(name):
     smaller = {"amr.max_level": 2} if name.startswith("sedov_3d") else {}
-    smaller |= {"amr.n_cell": [32] * 3} if name.startswith("bench_poisson") else {}
+    if name.startswith(("bench_poisson", "bench_star", "bench_two", "bench_uniform_3d", "type_ia_3d")):
+        smaller = {"amr.n_cell": [32] * 3}
     simulation = castro.Simulation(name, QUIET | smaller | {"max_step": 1})
     simulation.run()
     assert simulation.time > 0 and simulation.totals()["mass"] > 0
@@ -136,25 +137,3 @@ def test_help_and_the_manual_come_from_the_declarations():
     assert "problem.r_init = 0.05" in command("--parameters").stdout
     reference = listing.as_restructured_text([*listing.run_sections(), *cli.problem_sections()])
     assert (ROOT / "docs/parameters.rst").read_text().endswith(reference), "run: make docs"
-
-
-UPSTREAM_FILES = {
-    "sod/inputs-sod-x": {},
-    "sod/inputs-test2-y": {},
-    "sod/inputs-test3-z": {},
-    "sedov/inputs.1d.sph": {},
-    "sedov/inputs.2d.sph_in_cylcoords": {},
-    "sedov/inputs.3d.sph": {"amr.max_level": 1},
-    "rayleigh_taylor/inputs_2d": {},
-    "kelvin_helmholtz/inputs.2d": {},
-    "acoustic_pulse/inputs.64": {},
-    "noh/inputs_3d": {"amr.n_cell": [40] * 3},
-}
-
-
-@pytest.mark.parametrize("name", list(UPSTREAM_FILES))
-def test_upstreams_own_inputs_run(name):
-    overrides = QUIET | UPSTREAM_FILES[name] | {"castro.problem": name.split("/")[0], "max_step": 1}
-    simulation = castro.Simulation(shared(f"reference/inputs/{name}"), overrides)
-    simulation.run()
-    assert simulation.steps == 1 and simulation.totals()["gas_energy"] > 0

@@ -9,6 +9,7 @@ import pytest
 import yt
 
 import castro
+from castro.tools.bench import weak_scaling
 from castro.tools.cli import main
 from support import assert_same_bits, finest, run, shared
 
@@ -167,3 +168,17 @@ def test_bench_times_a_peer_beside_castro(capsys):
     _, ours, theirs, ratio = capsys.readouterr().out.splitlines()
     assert "outside kernels" in ours and "1000.000 s" in theirs
     assert float(ratio.split()[2]) == pytest.approx(1000 / float(ours.split()[1]), rel=0.05)
+
+
+def test_a_ranks_step_does_the_same_work_among_any_number_of_boxes(monkeypatch):
+    """Counted as the largest array of boxes that it handles, and as its messages."""
+    largest, traffic, grow = [], {}, weak_scaling.box.grow
+    monkeypatch.setattr(weak_scaling.box, "grow", lambda boxes, cells: largest.append(len(boxes)) or grow(boxes, cells))
+    monkeypatch.setattr(weak_scaling, "SIDE", 16)
+    for across in (4, 12):
+        for name, comm in weak_scaling._phases(across, False, []):
+            if name == "step":
+                assert max(largest, default=0) <= 1
+                traffic[across] = [comm.traffic[kind] for kind in ("messages", "bytes", "reductions")]
+            largest.clear(), comm.traffic.clear()
+    assert traffic[4] == traffic[12] and traffic[4][:2] == [26, 8 * 8 * (24**3 - 16**3)]
