@@ -9,7 +9,7 @@ from support import ROOT
 # A part may import those that come after it.
 ORDER = """
     __main__ tools cli problems commands __init__ simulation run problem hydrostatic model
-    hydro gravity networks_and_eos io multigrid amr parameters mesh _kernels amounts arrays constants errors version
+    hydro gravity io eos networks multigrid amr parameters mesh _kernels amounts arrays constants errors version
 """.split()  # noqa: SIM905
 
 
@@ -33,11 +33,11 @@ IMPORTS = {name: set(imports_of(name, path)) for name, path in modules()}
 
 def part_of(name):
     part = [*name.split("."), "__init__"][1]
-    return {"networks": "networks_and_eos", "eos": "networks_and_eos"}.get(part, part if part in ORDER else "__init__")
+    return part if part in ORDER else "__init__"
 
 
 def test_parts_import_only_those_below_them():
-    assert {name.split(".")[1] for name in IMPORTS} <= {*ORDER, "networks", "eos"}
+    assert {name.split(".")[1] for name in IMPORTS} <= {*ORDER}
     for name, imported in IMPORTS.items():
         for other in (each for each in imported if each.split(".")[0] == "castro"):
             assert ORDER.index(part_of(name)) <= ORDER.index(part_of(other)), f"{name} imports {other}"
@@ -54,7 +54,5 @@ def test_no_modules_import_each_other():
 def test_only_the_mesh_knows_mpi_and_problems_use_only_public_names():
     for name, imported in IMPORTS.items():
         assert part_of(name) == "mesh" or not any(each.startswith("mpi4py") for each in imported), name
-        assert part_of(name) != "problems" or {part_of(each) for each in imported if "castro" in each} <= {
-            "__init__",
-            "problems",
-        }
+        used = {part_of(each) for each in imported if each.startswith("castro")}
+        assert part_of(name) != "problems" or used <= {"__init__", "problems", "constants"}, name

@@ -14,9 +14,9 @@ from ..mesh import regions
 from ..mesh.batch import BATCH_CELLS, batches
 from ..mesh.multifab import Layout, MultiFab
 from ..networks.compiled import CompiledNetwork
-from ..networks.integration import Kinetics
 from ..parameters import groups
 from .derived import divergence, length
+from .kinetics import Kinetics
 from .layout import DENSITY, ENERGY, INTERNAL, PASSIVE
 from .settling import Settler, StepFailure
 from .state import Catalog, State

@@ -18,6 +18,7 @@ from ..hydro.boundaries import Boundaries, Override
 from ..hydro.burning import Burner
 from ..hydro.derived import derived_fields
 from ..hydro.external import ExternalSources
+from ..hydro.kinetics import Kinetics
 from ..hydro.layout import MOMENTUM, PASSIVE
 from ..hydro.open_boundaries import OpenBoundaries
 from ..hydro.scheme import kernel_scheme
@@ -28,7 +29,6 @@ from ..hydro.totals import hydro_integrals
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..mesh.multifab import MultiFab
-from ..networks.integration import Kinetics
 from .burning_fields import BurningFields
 from .gravity_fields import add_gravity_fields
 from .hooks import Hooks, level_states

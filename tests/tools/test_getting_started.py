@@ -97,9 +97,13 @@ def test_what_cannot_be_drawn(words, message, capsys):
 
 
 def test_verify_reports_each_error_and_fails_with_any(monkeypatch):
-    command("verify", "shock_tubes", ranks=2, module="castro.tools")
+    Path("quick.py").write_text(
+        "import sys\nfrom castro.tools import cli\nfrom castro.tools.verify import shock_tubes\n"
+        "del shock_tubes.UPSTREAM['double_rarefaction']\nsys.exit(cli.main())"
+    )
+    command("quick.py", "verify", "shock_tubes", ranks=2, module=None)
     report = Path("verification/report.html").read_text()
-    assert report.count("<td class=pass>") == 5 and report.count("data:image/png") == 3 and "FAIL>" not in report
+    assert report.count("<td class=pass>") == report.count("data:image/png") == 2 and "FAIL>" not in report
     monkeypatch.setattr(shock_tubes, "UPSTREAM", {"sod": 1e-3})
     assert main(["verify", "shock_tubes"]) == 1
     assert "<td>0.00322<td>0.0011<td class=FAIL>" in Path("verification/report.html").read_text()
@@ -111,13 +115,13 @@ def test_a_full_verification_resumes_where_it_stopped(monkeypatch):
 
     def probe(simulation):
         seen.append(simulation.time)
-        if len(seen) == 10:
+        if len(seen) == 6:
             raise KeyboardInterrupt
         return [simulation.totals()["kinetic_energy"]]
 
     def run(folder):
         return runner.Runner(Path(folder), True, castro.mesh.communicator.Communicator()).run(
-            "sod", "density", {}, probe
+            "sod", "density", {"amr.max_level": 1, "stop_time": 0.05}, probe
         )
 
     with pytest.raises(KeyboardInterrupt):

@@ -1,4 +1,4 @@
-"""Burning zones when the network or the EOS is written in NumPy. The compiled integrator still takes the steps."""
+"""A network joined to an EOS. If either is written in NumPy, this feeds the compiled integrator its rates."""
 
 from dataclasses import replace
 
@@ -9,9 +9,9 @@ from ..arrays import Floats, Ints
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN
 from ..eos.interface import Composition, EquationOfState, Thermodynamics
 from ..eos.inversion import Status
+from ..networks.interface import Network
+from ..networks.species import Species
 from ..parameters import groups
-from .interface import Network
-from .species import Species
 
 MEV_A_NUCLEON = 1.60217648740e-6 * 6.0221417930e23  # erg/g
 DIFFERENCE_STEP = 1e-7
