@@ -61,16 +61,14 @@ class Model:
         header: list[str] = []
         rows: dict[int, list[float]] = {}
         for number, line in enumerate(read_lines(Path(path), MAX_FILE_BYTES), start=1):
-            words = re.sub(r"[,;\"]", " ", line.partition("#")[0]).split()
+            words = _words(line.partition("#")[0])
             values = [to_float(word) for word in words]
             if words and None not in values:
                 rows[number] = [value for value in values if value is not None]
-            elif (
-                words and (rows or values[0] is not None) and any(text.lower().startswith("density") for text in header)
-            ):
+            elif words and (rows or (values[0] is not None and any(map(_names_density, header)))):
                 raise CastroError(f"{path}:{number}: {abridged(words[values.index(None)])!r} is not a number.")
             elif not rows and line.strip("#,; \t"):
-                header.append(line.strip("#,; \t"))
+                header.append(" ".join(line.strip("#,; \t").split()))
         names = _column_names(header, len(rows), path)
         for number, row in rows.items():
             if len(row) != len(names) + 1:
@@ -91,6 +89,16 @@ class Model:
         return model
 
 
+def _words(line: str) -> list[str]:
+    return re.sub(r"[,;\"]", " ", line).split()
+
+
+def _names_density(line: str) -> bool:
+    """Whether a line of the header is that name, or the list of all names."""
+    words = _words(line.lower())
+    return words == ["density"] or {"density", "temperature"} <= {*words[1:]}
+
+
 def _column_names(header: list[str], rows: int, path: object) -> list[str]:
     """From a count and a name on each line, or from one line that also names the coordinate."""
     counts = {
@@ -102,13 +110,15 @@ def _column_names(header: list[str], rows: int, path: object) -> list[str]:
         at, count = counts["num of variables"]
         names = header[at + 1 : at + 1 + count]
     else:
-        names = re.sub(r"[,;\"]", " ", header[-1]).split()[1:] if header else []
+        names = _words(next(filter(_names_density, reversed(header)), ""))[1:]
     names = [short_name(name) or name.lower() for name in names]
-    if rows < 2 or not {"density", "temperature"} <= {*names} or len({*names}) < len(names):
+    if not {"density", "temperature"} <= {*names} or len({*names}) < len(names):
+        found = f"It names {abridged(', '.join(names), 200)}" if names else "There is none"
         raise CastroError(
-            f"{path}: a model needs a header that names each column once, density and temperature among them, "
-            "and two rows."
+            f"{path}: a model needs a header that names each column once, density and temperature among them. {found}."
         )
+    if rows < 2:
+        raise CastroError(f"{path}: a model needs two rows or more, but this has {rows}.")
     if "npts" in counts and counts["npts"][1] != rows:
         raise CastroError(f"{path}: the header promises {counts['npts'][1]} rows, but there are {rows}.")
     return names

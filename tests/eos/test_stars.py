@@ -56,8 +56,11 @@ def model_from(text):
         codecs.BOM_UTF8 + MODEL.replace(".0e", ".0D+0").encode(),
         MODEL.replace(" 0.", ",0.").replace("e5 ", "e5, ").encode("utf-16"),
         "# r density temperature carbon-12 O16\n" + MODEL.split("16\n")[1],
+        "r,density,temperature,C12,O16\ncm,g/cc,K,,\n" + MODEL.split("16\n")[1].replace(" ", ","),
+        MODEL.replace(" ", "\u00a0").replace("0.25", "2.5e\u22121").replace("75\n", "75#a comment\n").encode("utf-8"),
+        ("\u00c9toile\n" + MODEL.replace(" ", "\t")).encode("cp1252"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_a_model_reads_interpolates_and_writes(text):
     model = model_from(text)
@@ -81,6 +84,14 @@ def test_a_model_reads_interpolates_and_writes(text):
 def test_a_bad_model_is_refused(old, new, message):
     with pytest.raises(castro.CastroError, match=message):
         model_from(MODEL.replace(old, new))
+
+
+@pytest.mark.parametrize("row", [0, 1, 2])
+def test_a_bad_row_under_a_one_line_header_is_named(row):
+    rows = MODEL.splitlines()[6:]
+    rows[row] = rows[row].replace("e6", "e6?")
+    with pytest.raises(castro.CastroError, match=rf"model:{row + 2}: '..0e6\?' is not a number"):
+        model_from("\n".join(["r density temperature C12 O16", *rows]))
 
 
 @settings(max_examples=300)
