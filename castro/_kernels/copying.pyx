@@ -58,6 +58,15 @@ def copy_signed(const int64_t[:, ::1] origins, const int64_t[:, ::1] destination
                        &data[c, 0])
 
 
+def assign(double[:, ::1] target, const double[:, ::1] source, int threads, *, double scale=1, double shift=0,
+           bint add=False):
+    cdef Py_ssize_t c, n
+    cdef bint uniform = source is None
+    for c in range(target.shape[0]):
+        for n in prange(target.shape[1], nogil=True, schedule="static", num_threads=threads):
+            target[c, n] = (target[c, n] if add else 0) + scale * (shift if uniform else source[c, n] + shift)
+
+
 def cell_indices(const int64_t[:, ::1] table, int axis):
     cdef const Region *region
     cdef int64_t n, i, j, k, start, count = 0

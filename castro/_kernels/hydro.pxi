@@ -1,4 +1,4 @@
-# The hydrodynamics of one level, with its forces.
+# The hydrodynamics of one level, with its forces and the interpolation of its ghost cells.
 # The hydro_*.pyx modules compile this once for each instruction set.
 from cython.parallel cimport prange
 from libc.stdint cimport int64_t
@@ -22,6 +22,7 @@ include "couple.pxi"
 include "update.pxi"
 include "forces.pxi"
 include "radial.pxi"
+include "interpolate.pxi"
 
 VECTOR_LANES = LANES
 

@@ -85,3 +85,19 @@ def spread_pull(
     tiles: Ints, table: Floats | None, how: Mapping[str, object], gravity: Floats, dims: int, threads: int
 ) -> None:
     """Set or add g = x (table(r) - point_mass / r^3), where x runs from the centre."""
+
+def interpolate(
+    parents: Ints,
+    coarse: Floats,
+    regions: Ints,
+    fine: Floats,
+    ratio: Sequence[int],
+    fine_radial: Mapping[str, float],
+    carried: tuple[int, int, int],
+    threads: int,
+) -> None:
+    """Fill `regions` from `parents`, which have a ghost cell: conservative, with no new extrema.
+
+    `carried` is (first, first fraction, stop): those components are bounded per unit of component 0,
+    and the fractions among them keep their sum.
+    """

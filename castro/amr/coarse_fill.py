@@ -3,7 +3,6 @@
 import numpy as np
 
 from .._kernels import copying
-from .._kernels import levels as kernel
 from ..arrays import Floats, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
@@ -39,7 +38,7 @@ class CoarseFill:
         else:
             self._fetch.run(old.data, patches.data, new.data, fraction)
         self._fill_boundaries(patches, time)
-        kernel.interpolate(
+        contents.kernels.interpolate(
             patches.layout.valid,
             patches.data,
             self._children,

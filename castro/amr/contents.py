@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from .._kernels.select import Kernels
 from ..mesh.multifab import Layout, MultiFab
 
 GHOSTS = 4
@@ -18,3 +19,4 @@ class Contents:
     first_carried: int  # from here to `conserved`, each is a multiple of component 0
     first_fraction: int  # from here to `conserved`, they also sum to component 0
     plan_boundaries: Callable[[Layout], FillBoundaries]  # for ghost cells beyond the domain, at a time
+    kernels: Kernels  # the build that interpolates it

@@ -102,15 +102,18 @@ def _passes_test(indicator: Indicator, level: int, batch: Batch, sample: Sampler
     if test.startswith("value"):
         here = here * batch.volumes if indicator.volume_weighting else here
         return here >= threshold if test == "value_greater" else here <= threshold
-    steps = [[sample.shifted(axis, side)[field] - here for side in (-1, 1)] for axis in range(batch.geometry.dims)]
+    pairs = [[sample.shifted(axis, side)[field] for side in (-1, 1)] for axis in range(batch.geometry.dims)]
     if test == "second_difference":
-        return np.abs(sum(low + high for low, high in steps)) >= threshold
-    largest = reduce(np.maximum, (np.abs(step) for pair in steps for step in pair))
+        return np.abs(sum((low - here) + (high - here) for low, high in pairs)) >= threshold
+    around = [values for pair in pairs for values in pair]
+    largest = np.maximum(reduce(np.maximum, around) - here, here - reduce(np.minimum, around))
     return largest >= (threshold if test == "gradient" else threshold * np.abs(here))
 
 
 def _is_in_box(indicator: Indicator, batch: Batch) -> Bools | bool:
     inside: Bools | bool = True
+    if not (indicator.in_box_lo or indicator.in_box_hi):
+        return inside
     reach = 0.5 * batch.geometry.dx * (1 - 1e-9)  # a cell that only touches the box is outside it
     for axis in range(batch.geometry.dims):
         if indicator.in_box_lo:

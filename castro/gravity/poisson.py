@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from .._kernels.copying import assign
 from ..amr.coarse_fill import CoarseFill
 from ..amr.contents import Contents
 from ..amr.level import Level
@@ -42,7 +43,7 @@ class LevelPotential(Unknown):
         self.face_points, weights = self.stage.edges.face_points()
         self.open_points = np.flatnonzero(weights)
         self.start = self.stage.new_field()
-        self.lagged_source: Floats | None = None
+        self.lagged_residual: Floats | None = None
         self.lagged_excess: Floats | None = None
         self.coarser: LevelPotential | None = None
         self.ghost_fill: CoarseFill | None = None
@@ -78,7 +79,9 @@ class PoissonGravity(Gravity):
         self._shells, self._settings, self._report = shells, settings, report
         self._potentials: list[LevelPotential] = []
         self._backgrounds: dict[float, Background] = {}
-        self._contents = Contents(3, 3, 0, 3, 3, lambda layout: lambda field, time: around.extend(field, 0))
+        self._contents = Contents(
+            3, 3, 0, 3, 3, lambda layout: lambda field, time: around.extend(field, 0), around.kernels
+        )
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         """A composite solve, which starts from the old potential where there is one."""
@@ -134,16 +137,16 @@ class PoissonGravity(Gravity):
             values = [weight * each.far_field.potential(points) for weight, each in backgrounds if each.far_field]
             potential.edge_values[0, potential.stage.edges.inner_count + potential.open_points] = sum(values)
             potential.inwards.run(state.data[:1], potential.rhs)
-            potential.rhs -= sum(weight * each.mean for weight, each in backgrounds)
-            potential.rhs *= FOUR_PI_G
+            mean = sum(weight * each.mean for weight, each in backgrounds)
+            assign(potential.rhs, potential.rhs, first.level.comm.threads, scale=FOUR_PI_G, shift=-mean)
             largest = max(largest, potential.stage.largest(potential.rhs))
         return first.level.comm.maximum(largest)[0]
 
     def _solve(self, potentials: Sequence[LevelPotential], time: float, states: Sequence[MultiFab], kind: str) -> None:
         first, settings = potentials[0], self._settings
         tolerance = max(settings.abs_tol, settings.rel_tol) * self._set_problem(potentials, time, states)
-        if kind == "level" and first.lagged_source is not None:
-            first.rhs += first.lagged_source
+        if kind == "level" and first.lagged_residual is not None:
+            assign(first.rhs, first.lagged_residual, first.level.comm.threads, scale=-1, add=True)
         levels = f"level {first.level.index}" + f" to {potentials[-1].level.index}" * (len(potentials) > 1)
         try:
             history = solve(potentials, tolerance, settings.max_cycles)
@@ -167,20 +170,19 @@ class PoissonGravity(Gravity):
             potential = self._potentials[level.index]
             if level.index == 0:
                 self._backgrounds.clear()
-            potential.lagged_source, potential.lagged_excess = None, self._excess(potential)
+            potential.lagged_residual, potential.lagged_excess = None, self._excess(potential)
             if level.inner:
                 self._set_problem([potential], level.time, [level.old])
                 potential.fill_ghosts()
-                potential.lagged_source = potential.stage.new_field()
-                potential.stage.residual(potential.phi, potential.rhs, potential.lagged_source)
-                potential.lagged_source *= -1
-            potential.start[:] = potential.phi
+                potential.lagged_residual = potential.stage.new_field()
+                potential.stage.residual(potential.phi, potential.rhs, potential.lagged_residual)
+            assign(potential.start, potential.phi, level.comm.threads)
 
     def before_step(self, level: Level, time: float) -> MultiFab:
         with level.comm.timers("gravity"):
             potential, first = self._potentials[level.index], time == level.time
             if first:  # perhaps not for the first time
-                potential.phi[:] = potential.start
+                assign(potential.phi, potential.start, level.comm.threads)
             self._solve([potential], time, [level.old], "level")  # seldom needs a cycle
             return self._find_field(
                 potential, START_GRAVITY if first else SUBSTEP_GRAVITY, time, potential.lagged_excess

@@ -19,6 +19,7 @@ from .settling import Settler
 # The largest tile in 1D, 2D and 3D. A 3D tile keeps about 250 planes alive. Smaller tiles fit a
 # level-2 cache better but spend more on their ghost cells. No result depends on the tiles.
 TILE_SIZES = {1: (224, 1, 1), 2: (64, 20, 1), 3: (32, 32, 64)}
+NARROW_TILE = (32, 44, 1)  # as large in 2D, for a level of small boxes
 
 
 class Forcing(NamedTuple):
@@ -74,7 +75,10 @@ class Advection:
 
     @staticmethod
     def _cut(level: Level, table: Ints) -> Ints:
-        return regions.chop(table, np.array(TILE_SIZES[level.geometry.dims]), np.array([8, 1, 1]))
+        size = TILE_SIZES[level.geometry.dims]
+        if level.geometry.dims == 2 and table[:, regions.SIZES][:, 0].max(initial=0) <= NARROW_TILE[0]:
+            size = NARROW_TILE
+        return regions.chop(table, np.array(size), np.array([8, 1, 1]))
 
     def _sweep(
         self, level: Level, forcing: Forcing, dt: float, axes: list[int], tiles: Ints, before: MultiFab, after: MultiFab

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._kernels.burner import workspace_size
+from .._kernels.copying import assign
 from ..amr.level import Level
 from ..arrays import Bools, Floats, Ints
 from ..eos.compiled import compiled_model
@@ -48,7 +49,7 @@ class Burner:
         """Step 1, which also fills the ghost cells. The unburnt state comes back, for finer levels and retries."""
         unburnt, burnt = level.old, level.field("half burnt", len(level.old.data))
         with level.comm.timers("burning"):
-            burnt.data[:] = unburnt.data
+            assign(burnt.data, unburnt.data, level.comm.threads)
             level.interpolate_ghosts(burnt, time)
             shocks = self._find_shocks(level, burnt, time)
             if level.coarser:  # ghost cells from the level below are half a burn behind, like the rest

@@ -3,7 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from ..arrays import Floats, Ints
 from . import boxes as box
 
 COORDINATES = ("cartesian", "cylindrical", "spherical")
+
+
+@cache
+def _along_axes(dims: int, value: int, beyond: int) -> Ints:
+    values = np.array([value] * dims + [beyond] * (3 - dims))
+    values.flags.writeable = False
+    return values
 
 
 @dataclass(frozen=True)
@@ -52,13 +59,19 @@ class Geometry:
 
     def along_axes(self, value: int, beyond: int = 0) -> Ints:
         """`value` for each dimension, and `beyond` for the remaining axes."""
-        return np.array([value] * self.dims + [beyond] * (3 - self.dims))
+        return _along_axes(self.dims, value, beyond)
 
     def refined(self, ratio: int) -> "Geometry":
         return replace(self, n_cell=tuple(n * ratio for n in self.n_cell))
 
     def coarsened(self, ratio: int) -> "Geometry":
-        return replace(self, n_cell=tuple(n // ratio for n in self.n_cell))
+        if ratio not in self._coarser:  # each regrid asks again
+            self._coarser[ratio] = replace(self, n_cell=tuple(n // ratio for n in self.n_cell))
+        return self._coarser[ratio]
+
+    @cached_property
+    def _coarser(self) -> dict[int, "Geometry"]:
+        return {}
 
     def centers(self, axis: int, indices: Ints) -> Floats:
         """The coordinates of cell centres; a periodic image has those of the cell that it repeats."""

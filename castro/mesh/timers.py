@@ -1,8 +1,6 @@
 """Where a rank's time goes."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from time import perf_counter
 
 COMMUNICATION = "communication"  # passing messages, and waiting for other ranks
@@ -25,12 +23,14 @@ class Timers:
         self._charge()
         self.seconds.clear()
 
-    @contextmanager
-    def __call__(self, name: str) -> Iterator[None]:
+    def __call__(self, name: str) -> "Timers":
         self._charge()
         self._running.append(name)
-        try:
-            yield
-        finally:
-            self._charge()
-            self._running.pop()
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *exception: object) -> None:
+        self._charge()
+        self._running.pop()

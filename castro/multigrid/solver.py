@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .._kernels import poisson
+from .._kernels import copying, poisson
 from ..arrays import Floats
 from ..errors import CastroError
 from ..mesh import regions
@@ -101,7 +101,7 @@ def cycle(levels: Sequence[Unknown]) -> None:
         junction.interpolate(junction.coarse.correction, junction.fine.edge_values)
         junction.fine.ascend(junction.transfer, junction.fine.edge_values)
     for level in levels:
-        level.phi += level.stage.correction
+        copying.assign(level.phi, level.stage.correction, level.stage.comm.threads, add=True)
 
 
 def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> list[float]:

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .._kernels import copying, poisson
 from .._kernels import levels as level_kernels
-from .._kernels import poisson
 from ..arrays import Floats
 from ..mesh import boxes as box
 from ..mesh import regions
@@ -83,7 +83,7 @@ class Stage:
         """
         first_colour = from_zero + self.geometry.n_cell[0].bit_length() + 1
         if from_zero:
-            self.correction[:] = 0
+            copying.assign(self.correction, None, self.comm.threads)
         for sweep in range(2 * SWEEPS[self.geometry.dims]):
             if sweep or not from_zero:
                 self.fill_ghosts(self.correction, values)

@@ -50,12 +50,12 @@ class Physics:
         overrides: list[Override] = [open_faces.fill] if open_faces.wanted else []
         overrides += [hooks.boundary_state] * hooks.defines("boundary_state")
         self.boundaries = Boundaries(settings.boundaries, geometry, overrides)
-        layout = gas.layout
+        layout, kernels = gas.layout, vector_kernels(settings.run.instruction_set)
         self.contents = Contents(
-            len(layout.names), layout.conserved, MOMENTUM, PASSIVE, layout.first_species, self.boundaries.plan
+            len(layout.names), layout.conserved, MOMENTUM, PASSIVE, layout.first_species, self.boundaries.plan, kernels
         )
 
-        scheme, kernels = kernel_scheme(settings.hydro, gas), vector_kernels(settings.run.instruction_set)
+        scheme = kernel_scheme(settings.hydro, gas)
         self._settler = Settler(gas, scheme, kernels)
         self._hydro = Advection(settings.hydro, scheme, self.boundaries, self._settler, kernels, comm.threads)
         self.gravity = make_gravity(settings, geometry, self.boundaries.codes, self.boundaries.extend, report)

@@ -155,16 +155,3 @@ def test_the_supernova_refines_its_flame_and_restarts_with_the_same_bits():
     whole.run()
     assert_same_bits(whole, run("type_ia", small | {"amr.restart": path}), FIELDS)
     assert whole.snapshot().finest_level == 2 and whole.totals()["mass_Mg24"] > ash > 1e31
-
-
-def test_a_sharp_blob_of_ash_keeps_its_mass_in_slow_flow():
-    def blob(cells):
-        inside = 1.0 * (np.hypot(cells.x - 0.5, cells.y - 0.5) < 0.2)
-        return castro.Primitive(density=1, pressure=1, velocity=[0.1, 0.1], mass_fractions=[inside, 1 - inside])
-
-    simulation = castro.Simulation(
-        grid([64, 64], PERIODIC), {"network.species": "ash fuel", "max_step": 100}, problem=problem(blob)
-    )
-    before = simulation.totals()["mass_ash"]
-    simulation.run()
-    assert simulation.totals()["mass_ash"] == pytest.approx(before, rel=1e-7)

@@ -78,10 +78,7 @@ INLINE void store_passive_fluxes(int correct, const Scheme *s, const Faces *f, l
         if (correct)
             q = corrected(q, choose(from_left, load(f->left_loss + at), load(f->right_loss + at)),
                           solution->mass_loss, solution->volume);
-        if (k >= s->n_scalars) {
-            q = greater(q, splat(0)); /* or the cell downwind would give up what it may not have */
-            fraction_sum += q;
-        }
+        if (k >= s->n_scalars) fraction_sum += q;
         store(flux + k * PLANE, mass_flux * q);
     }
     if (f->final && s->n_species > 1) {

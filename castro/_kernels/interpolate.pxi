@@ -1,0 +1,71 @@
+# Filling regions of a fine level from patches of coarse cells, which have one ghost cell.
+
+cdef extern from "rows/slopes.h" nogil:
+    enum:
+        MAX_RATIO
+
+    ctypedef struct Interpolation:
+        int ratio[3]
+        int components, first_carried, first_fraction, stop_carried
+        long coarse_component, fine_component
+
+    ctypedef struct Family:
+        long step[3]
+        long fine_step[3]
+        long first_child[LANES]
+        double offset[3][MAX_RATIO][LANES]
+
+    void interpolate_family(const Interpolation *, const Family *, const double *coarse, double *fine)
+
+
+cdef void place_children(Family *family, int axis, int lane, int ratio, Radial radial,
+                         int64_t first_child) noexcept nogil:
+    """Offsets are measured in volume, so that they average to zero and interpolation conserves."""
+    cdef double total = 0, below = 0, volume
+    cdef int n
+    for n in range(ratio):
+        total += cell_volume(radial, first_child + n)
+    for n in range(ratio):
+        volume = cell_volume(radial, first_child + n)
+        family.offset[axis][n][lane] = (below + 0.5 * volume) / total - 0.5
+        below += volume
+
+
+cdef void interpolate_region(const Interpolation *how, Family family, Radial radial, const Region *parents,
+                             const double *coarse, const Region *region, double *fine) noexcept nogil:
+    """A plane of parents is one flat run, so that thin patches fill the lanes too."""
+    cdef int64_t i, j, k, at
+    cdef int axis, lane
+    for axis in range(3):
+        family.step[axis], family.fine_step[axis] = parents.stride[axis] * (how.ratio[axis] > 1), region.stride[axis]
+    for k in range(parents.size[Z]):
+        i = j = 0
+        while j < parents.size[Y] - 1 or (j < parents.size[Y] and i < parents.size[X]):
+            at = row_start(parents, j, k) + i
+            for lane in range(LANES):
+                family.first_child[lane] = -1
+                if i < parents.size[X] and j < parents.size[Y]:
+                    family.first_child[lane] = row_start(region, j * how.ratio[Y], k * how.ratio[Z]) + i * how.ratio[X]
+                    if radial.power:
+                        place_children(&family, X, lane, how.ratio[X], radial, region.lo[X] + i * how.ratio[X])
+                i += 1
+                if i == parents.stride[Y]:
+                    i, j = 0, j + 1
+            interpolate_family(how, &family, coarse + at, fine)
+
+
+def interpolate(const int64_t[:, ::1] parents, const double[:, ::1] coarse, const int64_t[:, ::1] regions,
+                double[:, ::1] fine, ratio, Radial fine_radial, carried, int threads):
+    cdef Interpolation how
+    cdef Family family
+    cdef Py_ssize_t n
+    cdef int axis, lane
+    how.ratio, how.components = ratio, fine.shape[0]
+    how.first_carried, how.first_fraction, how.stop_carried = carried
+    how.coarse_component, how.fine_component = coarse.shape[1], fine.shape[1]
+    for axis in range(3):
+        for lane in range(LANES):
+            place_children(&family, axis, lane, how.ratio[axis], Radial(0, 0), 0)
+    for n in prange(regions.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        interpolate_region(&how, family, fine_radial, regions_of(parents) + n, &coarse[0, 0], regions_of(regions) + n,
+                           &fine[0, 0])

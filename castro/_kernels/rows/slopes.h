@@ -1,0 +1,110 @@
+/* Conservative interpolation from coarse cells, a vector of parents at a time. */
+#pragma once
+#include "reconstruct.h"
+
+enum { MAX_RATIO = 4, MAX_CHILDREN = MAX_RATIO * MAX_RATIO * MAX_RATIO };
+
+typedef struct {
+    int ratio[3], components;
+    int first_carried, first_fraction, stop_carried; /* as in castro/amr/contents.py */
+    long coarse_component, fine_component;
+} Interpolation;
+
+/* The parents of one vector, which are consecutive in their patch. Some may be its ghost cells. */
+typedef struct {
+    long step[3];                       /* to a parent's neighbours; zero along an idle axis */
+    long fine_step[3];
+    long first_child[LANES];            /* or -1 for a lane that is no parent */
+    double offset[3][MAX_RATIO][LANES]; /* of each child from its parent, in the parent's widths */
+} Family;
+
+typedef struct { vec mean, slope[3]; } Linear;
+
+INLINE vec neighbour(const double *q, const double *carrier, long at)
+{
+    return carrier ? load(q + at) / load(carrier + at) : load(q + at);
+}
+
+/* Monotonised central slopes of q, or of q per unit carrier. They are scaled so that `leverage` times any child's
+ * change keeps it within the range of the parent's neighbours. Returns the largest change. */
+INLINE vec limit_slopes(const Interpolation *how, const Family *f, const double *q, const double *carrier,
+                        vec leverage, Linear *out)
+{
+    vec here = out->mean = neighbour(q, carrier, 0), low = here, high = here, excursion = splat(0);
+#pragma GCC unroll 3
+    for (int d = 0; d < 3; d++) {
+        vec left = here - neighbour(q, carrier, -f->step[d]), right = neighbour(q, carrier, f->step[d]) - here;
+        out->slope[d] = 2 * half_slope(left, right);
+        excursion += magnitude(out->slope[d]) * greater(-load(f->offset[d][0]), load(f->offset[d][how->ratio[d] - 1]));
+    }
+    for (long k = -f->step[2]; k <= f->step[2]; k += f->step[2] + !f->step[2])
+        for (long j = -f->step[1]; j <= f->step[1]; j += f->step[1] + !f->step[1]) {
+            vec a = neighbour(q, carrier, j + k - 1), b = neighbour(q, carrier, j + k), c = neighbour(q, carrier, j + k + 1);
+            low = lesser(low, lesser(lesser(a, b), c)), high = greater(high, greater(greater(a, b), c));
+        }
+    vec room = lesser(high - here, here - low), wanted = leverage * excursion;
+    vec scale = choose(below(room, wanted), room / wanted, splat(1));
+    for (int d = 0; d < 3; d++) out->slope[d] *= scale;
+    return scale * excursion;
+}
+
+/* Make the slopes of fractions sum to zero, by shrinking those of the sign that is in excess. */
+INLINE void balance_slopes(Linear *fractions, int count)
+{
+    for (int d = 0; count && d < 3; d++) {
+        vec zero = splat(0), rising = zero, falling = zero;
+        for (int n = 0; n < count; n++)
+            rising += greater(fractions[n].slope[d], zero), falling += greater(-fractions[n].slope[d], zero);
+        vec shrink = lesser(rising, falling) / greater(rising, falling);
+        for (int n = 0; n < count; n++) {
+            vec slope = fractions[n].slope[d];
+            mask in_excess = (positive(slope) & below(falling, rising)) | (positive(-slope) & below(rising, falling));
+            fractions[n].slope[d] = choose(in_excess, shrink * slope, slope);
+        }
+    }
+}
+
+/* mean + slope . offset; for a carried quantity, the mean is per unit of the child's carrier. */
+INLINE void fill_children(const int ratio[3], const Family *f, const Linear *line, const vec *carriers, vec *children,
+                          double *fine)
+{
+    for (int k = 0, n = 0; k < ratio[2]; k++)
+        for (int j = 0; j < ratio[1]; j++, n += ratio[0]) {
+            vec across = line->slope[1] * load(f->offset[1][j]) + line->slope[2] * load(f->offset[2][k]);
+            for (int i = 0; i < ratio[0]; i++)
+                children[n + i] = (carriers ? line->mean * carriers[n + i] : line->mean)
+                                  + (across + line->slope[0] * load(f->offset[0][i]));
+            double *row = fine + j * f->fine_step[1] + k * f->fine_step[2];
+            for (int lane = 0; lane < LANES; lane++)
+                for (int i = 0; f->first_child[lane] >= 0 && i < ratio[0]; i++)
+                    row[f->first_child[lane] + i] = children[n + i][lane];
+        }
+}
+
+KERNEL void interpolate_family(const Interpolation *interpolation, const Family *f, const double *coarse, double *fine)
+{
+    const Interpolation how = *interpolation;
+    Linear lines[how.components];
+    vec one = splat(1), carrier = load(coarse), leverage = one, carriers[MAX_CHILDREN], others[MAX_CHILDREN];
+    for (int c = 0; c < how.components; c++) {
+        const double *q = coarse + c * how.coarse_component;
+        if (c < how.first_carried || c >= how.stop_carried) {
+            vec change = limit_slopes(&how, f, q, 0, one, lines + c);
+            if (c == 0) leverage = carrier / (carrier - change); /* the lightest child feels a carried change most */
+        } else if (c == how.first_fraction && c == how.stop_carried - 1) { /* a lone fraction is 1 */
+            lines[c] = (Linear){load(q) / carrier};
+        } else {
+            limit_slopes(&how, f, q, coarse, leverage, lines + c);
+            for (int d = 0; d < 3; d++) lines[c].slope[d] *= carrier;
+        }
+    }
+    balance_slopes(lines + how.first_fraction, how.stop_carried - how.first_fraction);
+    for (int c = 0; c < how.components; c++) {
+        const vec *carried_by = how.first_carried <= c && c < how.stop_carried ? carriers : 0;
+        double *out = fine + c * how.fine_component;
+        if (how.ratio[0] == 2) /* the usual case gets loops of a known length */
+            fill_children((int[]){2, how.ratio[1], how.ratio[2]}, f, lines + c, carried_by, c ? others : carriers, out);
+        else
+            fill_children(how.ratio, f, lines + c, carried_by, c ? others : carriers, out);
+    }
+}
