@@ -8,6 +8,16 @@ from .region cimport Region, cell_count, regions_of, row_start
 import numpy as np
 
 
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void *address, int for_writing)
+
+
+cdef inline void expect_next_plane(const double *row, const Region *origin, double *out, const Region *to) noexcept nogil:
+    """Ghost cells lie in short rows far apart, which the processor cannot foresee."""
+    prefetch(row + origin.stride[2], 0)
+    prefetch(out + to.stride[2], 1)
+
+
 cdef void copy_region(const Region *origin, const double *source, const Region *to, double *target) noexcept nogil:
     cdef int64_t i, j, k, width = to.size[0]
     cdef const double *row
@@ -15,6 +25,7 @@ cdef void copy_region(const Region *origin, const double *source, const Region *
     for k in range(to.size[2]):
         for j in range(to.size[1]):
             row, out = source + row_start(origin, j, k), target + row_start(to, j, k)
+            expect_next_plane(row, origin, out, to)
             for i in range(0, width - 3, 4):  # rows are short, and mostly a multiple of the ghost width
                 memcpy(out + i, row + i, 32)
             for i in range(width & ~3, width):
@@ -28,6 +39,7 @@ cdef void combine_region(const Region *origin, const double *first, double first
     for k in range(to.size[2]):
         for j in range(to.size[1]):
             start, out = row_start(origin, j, k), target + row_start(to, j, k)
+            expect_next_plane(first + start, origin, out, to)
             if second:
                 for i in range(to.size[0]):
                     out[i] = first[start + i] + second_weight * (second[start + i] - first[start + i])

@@ -1,5 +1,6 @@
 """Where a level meets the one below: volume averaging, and the flux register of Berger & Colella (1989)."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +68,17 @@ class Interface:
     def covered(self) -> Grids:
         """The fine grids, in coarse cells."""
         return self._shadow.layout.grids
+
+    @cached_property
+    def covered_cells(self) -> Ints:
+        """The table of the local coarse cells that the fine grids cover."""
+        found = self.covered.overlaps(self._coarse.boxes)
+        return self._coarse.regions(found.region, found.cells)
+
+    @cached_property
+    def uncovered_cells(self) -> Ints:
+        cells, local_numbers = self.covered.uncovered(self._coarse.boxes)
+        return self._coarse.regions(local_numbers, cells)
 
     def average_down(self, fine: Floats, coarse: Floats) -> None:
         shadow, averages = self._shadow.layout, self._shadow.data[: len(fine)]

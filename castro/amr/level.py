@@ -123,10 +123,7 @@ class Level:
 
     def uncovered(self) -> Ints:
         """The table of the local cells that no finer level covers."""
-        if self.inner is None:
-            return self.layout.valid
-        cells, local_numbers = self.inner.covered.uncovered(self.layout.boxes)
-        return self.layout.regions(local_numbers, cells)
+        return self.layout.valid if self.inner is None else self.inner.uncovered_cells
 
     def add_work(self, local_numbers: Ints, amounts: Ints) -> None:
         """Charge work besides advection to some local boxes."""

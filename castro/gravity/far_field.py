@@ -39,7 +39,7 @@ class FarField:
         self._symmetry, self._order = symmetry, order if level.geometry.dims > 1 else 0
         self._scale = math.dist(level.geometry.lo, level.geometry.hi)
         if symmetry.dimension > 1:
-            (self._profile,) = bin_cells(level, density, [level.layout.tiles], shells)
+            (self._profile,) = bin_cells(level, density, [level.layout.valid], shells)
         count = sum(1 for _ in self._harmonics(np.ones((level.geometry.dims, 1))))
         sums = ExactSums(2 * count)
         for batch in batches(level.geometry, level.layout.valid) if count else ():

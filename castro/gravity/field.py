@@ -9,8 +9,7 @@ from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
-from ..mesh import regions
-from ..mesh.multifab import MultiFab
+from ..mesh.multifab import MultiFab, in_tiles
 from .symmetry import radial_frame
 
 # A level's fields: the acceleration at its newest time, with three components, and the gas's own potential.
@@ -88,7 +87,7 @@ class Gravity:
         geometry = level.geometry
         frame = radial_frame(geometry, self._around.center, range(geometry.dims))
         fixed = {"frame": frame, "point_mass": GRAVITATIONAL_CONSTANT * self._around.point_mass}
-        cells = regions.chop(field.layout.storage, np.array([4096, 40, 8]))
+        cells = in_tiles(field.layout.storage)
         self._around.kernels.spread_pull(cells, table, fixed | how, field.data, geometry.dims, level.comm.threads)
 
     def _add_point_mass(self, level: Level, field: MultiFab) -> None:

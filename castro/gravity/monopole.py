@@ -40,8 +40,8 @@ class MonopoleGravity(Gravity):
     def _profiles(self, level: Level, state: MultiFab, time: float) -> Weighted:
         own = self._latest.pop(level, {}).get(time)
         if own is None or level.inner:
-            tables = [level.layout.tiles] + [level.uncovered()] * bool(level.inner)
-            own, *uncovered = bin_cells(level, state.data[:1], tables, self._shells)
+            parts = [level.inner.uncovered_cells, level.inner.covered_cells] if level.inner else [level.layout.valid]
+            *uncovered, own = bin_cells(level, state.data[:1], parts, self._shells)
             self._uncovered.setdefault(level, {}).update(zip([time], uncovered))
         if not level.inner:  # no averaging will change it
             self._latest[level] = {time: own}

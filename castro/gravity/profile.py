@@ -15,6 +15,7 @@ from ..arrays import Floats, Ints
 from ..constants import GRAVITATIONAL_CONSTANT
 from ..mesh import boxes as box
 from ..mesh.grids import Grids
+from ..mesh.multifab import in_tiles
 from .symmetry import Symmetry
 
 WHOLE = 2.0**30
@@ -85,7 +86,7 @@ class Shells(NamedTuple):
 
 
 def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: Shells) -> list[Profile]:
-    """Collective: a profile for each table of cells."""
+    """Collective: the profile of the first table of cells, then that of the first two, and so on."""
     symmetry, samples = shells.symmetry, shells.samples
     geometry, frame, power = level.geometry, symmetry.frame(level.geometry), level.geometry.coord_sys
     width = min(geometry.dx[axis] for axis in symmetry.open_axes) / samples
@@ -107,10 +108,10 @@ def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: She
     }
     sums = np.zeros((len(tables), level.comm.threads, stop - first, 3), np.int64)
     for table, bins in zip(tables, sums) if how["mass_scale"] else ():
-        shells.kernels.bin_mass(table, density, how, bins)
+        shells.kernels.bin_mass(in_tiles(table), density, how, bins)
     unit = symmetry.copies / symmetry.closed_size * sample_volume * largest_sample / WHOLE
     densest, profiles = densest if how["mass_scale"] else 0.0, []
-    for bins in level.comm.add(sums.sum(axis=1)):
+    for bins in level.comm.add(sums.sum(axis=1).cumsum(axis=0)):
         whole, fraction, volume = np.vstack([np.zeros(3), bins]).cumsum(axis=0).T
         profiles.append(
             Profile(width * np.arange(first, stop + 1), unit * densest * (whole + fraction / WHOLE), unit * volume)

@@ -25,6 +25,11 @@ def aligned_zeros(rows: int, length: int) -> Floats:
     return memory[start : start + rows * length].reshape(rows, length)
 
 
+def in_tiles(table: Ints) -> Ints:
+    """Regions in pieces for pointwise kernels: whole rows, and enough pieces for many threads."""
+    return regions.chop(table, np.array([4096, 32, 8]))
+
+
 class Layout:
     """Where this rank's boxes, with their ghost cells, lie in a buffer."""
 
@@ -53,8 +58,7 @@ class Layout:
 
     @cached_property
     def tiles(self) -> Ints:
-        """The valid cells in pieces for pointwise kernels: whole rows, and enough pieces for many threads."""
-        return regions.chop(self.valid, np.array([4096, 32, 8]))
+        return in_tiles(self.valid)
 
     def box_at(self, offsets: Ints | int) -> Ints:
         """The local box that holds each offset in the buffer."""

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 
-import numpy as np
-
 from .._kernels.select import vector_kernels
 from ..amr.contents import GHOSTS, Contents
 from ..amr.level import Level
@@ -178,7 +176,7 @@ class Physics:
         self, level: Level, count: int, dt: float, end_time: float, rescue: bool
     ) -> tuple[Floats, float]:
         """Returns the fluxes and the floors' mass. The old state is left as it was, even after a failure."""
-        start, fluxes, floor_mass = level.old, np.zeros_like(level.probes.recorded), 0.0
+        start, fluxes, floor_mass = level.old, level.probes.recorded, 0.0
         times = [level.time + n * dt / count for n in range(count)] + [end_time]
         if self._burner:
             self._burner.begin(level)
@@ -190,7 +188,8 @@ class Physics:
                     level.fill_ghosts(level.old, times[n])
                 reverse = (self.sweeps[level.index] + n) % 2 == 1
                 floor_mass += self._step(level, times[n], times[n + 1], dt / count, reverse, rescue)
-                fluxes += level.probes.recorded
+                if count > 1:
+                    fluxes = fluxes + level.probes.recorded if n else fluxes.copy()
         finally:
             level.old = start
         self.sweeps[level.index] += count

@@ -49,10 +49,12 @@ def _nanoseconds(operation: Callable[..., object], arrays: int, length: int) -> 
 
 def measure(options: argparse.Namespace, folder: Path) -> None:
     run = [sys.executable, "-m", "castro", "bench_uniform_3d", f"max_step={STEPS}", *options.set]
-    output = execute(["perf", "record", "-q", "-e", "cpu-clock", "-c", "1000000", *run], 1, folder)[0]
+    output = execute(["perf", "record", "-q", "-o", "perf.data", "-e", "cpu-clock", "-c", "1000000", *run], 1, folder)[
+        0
+    ]
     step = 1e3 / reported("Average number of zones advanced per microsecond", output)
     zones = 1e9 * reported("Run time without initialization", output) / step
-    report = execute(["perf", "report", "--stdio", "-n", "--sort", "sym"], 1, folder)[0]
+    report = execute(["perf", "report", "-i", "perf.data", "--stdio", "-n", "--sort", "sym"], 1, folder)[0]
     samples: Counter[str] = Counter()  # of a millisecond each
     for count, symbol in re.findall(r"%\s+(\d+)\s+\[\.\] (\w+)", report):
         samples[symbol] += int(count)

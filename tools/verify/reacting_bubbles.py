@@ -15,7 +15,7 @@ from .report import Section
 from .runner import Runner
 
 STARTS = ((5.0e7, 6.5e7), (1.2e8, 8.5e7), (2.0e8, 7.5e7))
-UPSTREAM_HEIGHTS = (1.0, 1.0, 1.0)
+UPSTREAM_HEIGHTS = (8.801e7, 1.1518e8, 1.0231e8)
 CONTOURS = {"Temp": np.arange(1e8, 8.1e8, 5e7), "X(Mg24)": 5 * np.logspace(-9, -6, 4)}
 
 

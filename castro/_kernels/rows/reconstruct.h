@@ -59,11 +59,10 @@ INLINE Profile classic_profile(Profile p)
 INLINE Profile extremum_preserving_profile(Profile p, const vec step[4], vec faces_before, vec faces_after)
 {
     vec zero = splat(0), small = lesser_magnitude(p.low, p.high);
-    mask high_is_steep = below(small, magnitude(p.high));
-    vec steep = choose(high_is_steep, p.high, p.low);
+    vec large = greater_magnitude(p.low, p.high);
     mask trust_cells = below(lesser_magnitude(faces_before, faces_after), lesser_magnitude(step[1], step[2]));
     vec turn = choose(trust_cells, step[1] * step[2], faces_before * faces_after);
-    mask extremum = at_most(zero, p.low * p.high) | (below(small + small, magnitude(steep)) & at_most(turn, zero));
+    mask extremum = at_most(zero, p.low * p.high) | (below(small + small, large) & at_most(turn, zero));
 
     /* At an extremum, scale the parabola until its curvature is no more than its neighbours'. */
     vec before = step[1] - step[0], here = step[2] - step[1], after = step[3] - step[2];
@@ -72,14 +71,13 @@ INLINE Profile extremum_preserving_profile(Profile p, const vec step[4], vec fac
                         greater(lesser(lesser(before, after), here), zero));
 
     /* Elsewhere, cap the steep side so that no average over the flat side passes the next cell. */
-    vec room = greater(times_sign_of(choose(high_is_steep, step[1], step[2]), p.high), small);
+    vec room = greater(times_sign_of(choose(equal(large, magnitude(p.high)), step[1], step[2]), p.high), small);
 
     /* The first needs a quotient and the second a root. One inverse root serves whichever applies. */
-    vec square = choose(extremum, curvature * curvature, room * (room - small));
-    vec inverse = inverse_root(greater(square, splat(1e-300)));
-    vec scale = choose(extremum, magnitude(allowed) * inverse, splat(1)), half_cap = mul_add(square, inverse, room);
-    vec cap = choose(extremum, splat(INFINITY), half_cap + half_cap);
-    return (Profile){at_most_in_magnitude(scale * p.low, cap), at_most_in_magnitude(scale * p.high, cap)};
+    vec square = mul_add(choose(extremum, curvature, room), choose(extremum, curvature, room - small), splat(1e-300));
+    vec inverse = inverse_root(square), scale = magnitude(allowed) * inverse, cap = 2 * mul_add(square, inverse, room);
+    return (Profile){choose(extremum, scale * p.low, at_most_in_magnitude(p.low, cap)),
+                     choose(extremum, scale * p.high, at_most_in_magnitude(p.high, cap))};
 }
 
 /* Step 2.2b. */
@@ -101,7 +99,7 @@ INLINE Profile keep_positive(int reconstruction, Profile p, const Stencil *s, lo
 {
     if (reconstruction != EXTREMUM_PRESERVING_PPM) return p;
     vec mean = load(s->cell[2] + at);
-    mask smooth = below(greater(magnitude(p.low), magnitude(p.high)), 0.5 * mean);
+    mask smooth = below(greater_magnitude(p.low, p.high), 0.5 * mean);
     if (!any(~smooth)) return p; /* as it is everywhere but in strong shocks and at surfaces */
     vec before = load(s->cell[1] + at) - mean, after = load(s->cell[3] + at) - mean;
     Profile bounded = classic_profile((Profile){minmod(p.low, before), minmod(p.high, after)});

@@ -126,12 +126,14 @@ INLINE void store_first(double *to, vec x, long n)
 
 INLINE vec clamp(vec x, vec low, vec high) { return lesser(greater(x, low), high); }
 
-/* The smaller of |a| and |b|; and x, with its size limited. */
+/* The smaller and the larger of |a| and |b|; and x, with its size limited. */
 #if defined(__AVX512F__)
 INLINE vec lesser_magnitude(vec a, vec b) { return _mm512_range_pd(a, b, 0xA); }
+INLINE vec greater_magnitude(vec a, vec b) { return _mm512_range_pd(a, b, 0xB); }
 INLINE vec at_most_in_magnitude(vec x, vec size) { return _mm512_range_pd(x, size, 0x2); }
 #else
 INLINE vec lesser_magnitude(vec a, vec b) { return lesser(magnitude(a), magnitude(b)); }
+INLINE vec greater_magnitude(vec a, vec b) { return greater(magnitude(a), magnitude(b)); }
 INLINE vec at_most_in_magnitude(vec x, vec size) { return clamp(x, -size, size); }
 #endif
 
