@@ -72,9 +72,7 @@ class Simulation:
             if isinstance(error, InputError) or not changed:
                 raise
             raise InputError(f"{error} The inputs set {', '.join(changed)}.") from error.__cause__
-        run.physics.tallies = dict.fromkeys(
-            run.physics.tallies, 0.0
-        )  # floors that shaped the initial data are part of it
+        run.physics.stepper.tallies["floor_mass"] = 0.0  # floors that shaped the initial data are part of it
         return None
 
     @property
@@ -145,11 +143,11 @@ class Simulation:
         self._report_end(monotonic() - started, self._hierarchy.zones_advanced - zones)
 
     def _report_end(self, seconds: float, zones: int) -> None:
-        physics, say = self._run.physics, self._console.say
-        if physics.retries:
-            say(f"Steps retried in smaller substeps: {physics.retries}")
-        if physics.tallies["floor_mass"]:
-            say(f"Mass added by the density floor = {physics.tallies['floor_mass']:.6g} g")
+        stepper, say = self._run.physics.stepper, self._console.say
+        if stepper.retries:
+            say(f"Steps retried in smaller substeps: {stepper.retries}")
+        if stepper.tallies["floor_mass"]:
+            say(f"Mass added by the density floor = {stepper.tallies['floor_mass']:.6g} g")
         if self._run.settings.run.print_timings:
             say(summary.timings(self._comm))
         say(f"Run time without initialization = {seconds:.6g}")

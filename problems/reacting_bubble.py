@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from castro import parameter
 
 BUBBLES = ((5.0e7, 6.5e7, 0.150), (1.2e8, 8.5e7, 0.300), (2.0e8, 7.5e7, 0.225))  # across, height, amplitude
 WIDTH = 2.5e6
+ATMOSPHERE: dict[str, Any] = {"gravity": -1.5e10, "start": 5.00625e7, "stop": 3.740625e8, "zones": 576}
 
 
 @dataclass
@@ -26,10 +28,7 @@ class ReactingBubble(castro.Problem):
         return {"eos.name": "helmholtz", "network.name": "ignition_simple", "network.species": "C12 O16 Mg24"}
 
     def initial_state(self, cells: castro.Cells) -> castro.Primitive:
-        if self._model is None:
-            self._model = castro.isentropic_model(
-                cells.eos, gravity=-1.5e10, start=5.00625e7, stop=3.740625e8, zones=576
-            )
+        self._model = self._model or castro.isentropic_model(cells.eos, **ATMOSPHERE)
         *horizontal, height = cells.position
         gas, excess = self._model.at(height), np.zeros(len(cells))
         for across, altitude, amplitude in BUBBLES:

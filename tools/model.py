@@ -11,13 +11,11 @@ from typing import Any
 from castro import CastroError, isentropic_model
 from castro.eos.helmholtz import Helmholtz
 from castro.networks.species import short_name
+from castro.problems.reacting_bubble import ATMOSPHERE
 
 from .common import output_file
 
-KINDS: dict[str, dict[str, Any]] = {
-    "star": {},
-    "atmosphere": {"gravity": -1.5e10, "start": 5.00625e7, "stop": 3.740625e8, "zones": 576},
-}
+KINDS: dict[str, dict[str, Any]] = {"star": {}, "atmosphere": ATMOSPHERE}
 OPTIONS = {
     "density": "of the first zone",
     "temperature": "of the first zone",

@@ -12,7 +12,8 @@ cdef extern from * nogil:
     void prefetch "__builtin_prefetch"(const void *address, int for_writing)
 
 
-cdef inline void expect_next_plane(const double *row, const Region *origin, double *out, const Region *to) noexcept nogil:
+cdef inline void expect_next_plane(const double *row, const Region *origin, double *out,
+                                   const Region *to) noexcept nogil:
     """Ghost cells lie in short rows far apart, which the processor cannot foresee."""
     prefetch(row + origin.stride[2], 0)
     prefetch(out + to.stride[2], 1)

@@ -11,9 +11,9 @@ from ..io.fab import box_text
 from ..io.series import Series, check_writable
 from ..io.totals_log import TotalsLog
 from .assembly import Assembly
-from .physics import TALLY_UNITS
 from .plotting import plot_fields, write_plotfile
 from .restart import write_checkpoint
+from .stepping import TALLY_UNITS
 
 SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
 
@@ -65,7 +65,7 @@ class Output:
                 self.checkpoints.discard_unfinished()
             if self._sum_interval > 0 and run.comm.is_root:
                 units = {"time": "s", "dt": "s"} | {item.name: item.unit for item in run.physics.integrals}
-                units |= {name: TALLY_UNITS[name] for name in run.physics.tallies}
+                units |= {name: TALLY_UNITS[name] for name in run.physics.stepper.tallies}
                 restart_step = self._step if restarted_from else None
                 self._log = TotalsLog(Path(self._settings.data_log), units, restart_step, self._console.warn)
         if restarted_from:
@@ -98,7 +98,7 @@ class Output:
     def totals(self) -> dict[str, float]:
         physics = self._run.physics
         physics.publish(self._run.hierarchy.levels)
-        return integrate(physics.integrals, self._run.hierarchy.levels, physics.catalog) | physics.tallies
+        return integrate(physics.integrals, self._run.hierarchy.levels, physics.catalog) | physics.stepper.tallies
 
     def _report_totals(self, dt: float) -> None:
         totals, time = self.totals(), self._run.hierarchy.time

@@ -1,8 +1,7 @@
-"""The equations, as the hierarchy sees them: one level's step, its retries, and its tags."""
+"""The parts of the physics, joined as the settings ask, and as the hierarchy sees them."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
 
 from .._kernels.select import vector_kernels
 from ..amr.contents import GHOSTS, Contents
@@ -26,20 +25,17 @@ from ..hydro.state import Catalog
 from ..hydro.totals import hydro_integrals
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
-from ..mesh.multifab import MultiFab
 from .burning_fields import BurningFields
 from .gravity_fields import add_gravity_fields
 from .hooks import Hooks, level_states
 from .setup import Setup
-
-RETRIES = 4  # each halves the step
-TALLY_UNITS = {"floor_mass": "g", "released_energy": "erg"}
+from .stepping import LevelStepper
 
 
 class Physics:
     def __init__(self, setup: Setup, comm: Communicator, report: Callable[[str], None]) -> None:
         settings, geometry, gas = setup.settings, setup.geometry, setup.gas
-        self._settings, self._report = settings, report
+        self._settings = settings
         self.catalog = Catalog(gas, settings.center.center, derived_fields(gas, geometry.dims))
         self.integrals = hydro_integrals(gas)
         self.hooks = hooks = Hooks(setup.problem, setup.problem_file, self.catalog)
@@ -55,7 +51,6 @@ class Physics:
 
         scheme = kernel_scheme(settings.hydro, gas)
         self._settler = Settler(gas, scheme, kernels)
-        self._hydro = Advection(settings.hydro, scheme, self.boundaries, self._settler, kernels, comm.threads)
         self.gravity = make_gravity(settings, geometry, self.boundaries.codes, self.boundaries.extend, report)
         if self.gravity:
             self.integrals += add_gravity_fields(self.catalog, self.gravity)
@@ -77,10 +72,16 @@ class Physics:
         stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
         self._fields_are_read = stepping_hooks or bool(self._criteria.fields & {*self.catalog.stored, "maggrav"})
         self.initial_data: Callable[[Level], None] = hooks.initialize
-        # Sums over the whole run, for the totals.
-        self.tallies = {"floor_mass": 0.0} | ({"released_energy": 0.0} if self._burner else {})
-        self.retries = 0
-        self.sweeps = [0] * (settings.mesh.max_level + 1)  # the split scheme reverses its order on odd counts
+        self.stepper = LevelStepper(
+            settings,
+            report,
+            burner=self._burner,
+            hydro=Advection(settings.hydro, scheme, self.boundaries, self._settler, kernels, comm.threads),
+            sources=self._sources,
+            gravity=self.gravity,
+            settler=self._settler,
+            hooks=hooks,
+        )
 
     def _make_external_sources(self) -> ExternalSources | None:
         wanted, defined = self._settings.sources.add_ext_src, self.hooks.defines("source")
@@ -123,7 +124,7 @@ class Physics:
 
     def settle(self, level: Level, *, stepped: bool) -> None:
         try:
-            self.tallies["floor_mass"] += self._settler.settle(
+            self.stepper.tallies["floor_mass"] += self._settler.settle(
                 level, level.new, level.old if stepped else level.new, rescue=True
             )
         except StepFailure as failure:
@@ -140,76 +141,4 @@ class Physics:
         return min(limit, self.hooks.max_time_step(level)) if self.hooks.defines("max_time_step") else limit
 
     def advance(self, level: Level, dt: float, end_time: float) -> None:
-        """Advance a level, in smaller and smaller substeps until they succeed."""
-        start, rate = level.new if self._burner else level.with_ghosts(), level.signal_rate
-        level.old, level.new, level.ghosts_are_current = start, level.old, False
-        if self.gravity:
-            self.gravity.begin(level)
-        for retry in range(RETRIES + 1):
-            try:
-                self._check_courant_number(rate, dt / 2**retry)
-                # As a last resort, a density floor that the user has set also catches negative densities.
-                rescue = retry == RETRIES and self._settings.hydro.small_dens > 0
-                fluxes, floor_mass = self._advance_in_substeps(level, 2**retry, dt, end_time, rescue)
-                break
-            except StepFailure as failure:
-                if retry == RETRIES:
-                    level.old, level.new = level.new, start
-                    level.signal_rate = rate
-                    raise StepFailure(
-                        f"level {level.index}, {failure} after {RETRIES} retries", failure.advice
-                    ) from None
-                self.retries += 1
-                if self._settings.run.v:
-                    self._report(f"level {level.index}, {failure}; retrying in {2 ** (retry + 1)} substeps")
-        level.register_fluxes(fluxes)
-        level.old_time, level.time = level.time, end_time
-        self.tallies["floor_mass"] += floor_mass
-        if self._burner:
-            self.tallies["released_energy"] += self._burner.released_energy(level)
-
-    def _check_courant_number(self, signal_rate: float, dt: float) -> None:
-        if signal_rate * dt > 1 + 1e-6 and self._settings.hydro.do_hydro:
-            raise StepFailure(f"dt = {dt:.4g} has a Courant number of {signal_rate * dt:.3g}")
-
-    def _advance_in_substeps(
-        self, level: Level, count: int, dt: float, end_time: float, rescue: bool
-    ) -> tuple[Floats, float]:
-        """Returns the fluxes and the floors' mass. The old state is left as it was, even after a failure."""
-        start, fluxes, floor_mass = level.old, level.probes.recorded, 0.0
-        times = [level.time + n * dt / count for n in range(count)] + [end_time]
-        if self._burner:
-            self._burner.begin(level)
-        try:
-            for n in range(count):
-                if n:
-                    spare = MultiFab(level.layout, len(start.data)) if n == 1 else level.old
-                    level.old, level.new = level.new, spare
-                    level.fill_ghosts(level.old, times[n])
-                reverse = (self.sweeps[level.index] + n) % 2 == 1
-                floor_mass += self._step(level, times[n], times[n + 1], dt / count, reverse, rescue)
-                if count > 1:
-                    fluxes = fluxes + level.probes.recorded if n else fluxes.copy()
-        finally:
-            level.old = start
-        self.sweeps[level.index] += count
-        return fluxes, floor_mass
-
-    def _step(self, level: Level, start: float, end: float, dt: float, reverse: bool, rescue: bool) -> float:
-        """Advance one level as if it were the only one (Almgren et al. 2010, section 5.1)."""
-        burner = self._burner
-        with burner.old_state_burnt(level, start, dt / 2) if burner else nullcontext():
-            if burner:  # the heat may have sped up the sound
-                self._check_courant_number(level.signal_rate, dt)
-            old_sources = self._sources.evaluate(level, start, dt)
-            floor_mass = self._hydro.advect(level, old_sources, dt, reverse=reverse, rescue=rescue)
-            floor_mass += self._sources.time_center(level, old_sources, end, dt, rescue=rescue)
-            floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
-        if burner:
-            burner.burn_new_state(level, end, dt / 2)
-        if self.hooks.defines("modify_state"):
-            self.hooks.modify_state(level, end, dt)
-            floor_mass += self._settler.settle(level, level.new, level.old, rescue=rescue)
-        if self.gravity and (floor_mass or self.hooks.defines("modify_state")):
-            self.gravity.density_changed(level)
-        return floor_mass
+        self.stepper.advance(level, dt, end_time)

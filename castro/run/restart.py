@@ -60,9 +60,9 @@ def write_checkpoint(run: Assembly, path: Path, report: Callable[[str], None]) -
             "previous_dt": run.time_stepper.previous,
             "level_steps": run.hierarchy.steps,
             "steps_since_regrid": run.hierarchy.steps_since_regrid,
-            "sweeps": run.physics.sweeps,
+            "sweeps": run.physics.stepper.sweeps,
             "signal_rates": [level.signal_rate for level in levels],
-            "tallies": run.physics.tallies,
+            "tallies": run.physics.stepper.tallies,
             "thermodynamics": _thermodynamics(run),
         },
         job_info=run.job_info(),
@@ -129,13 +129,13 @@ def restore_counters(run: Assembly, saved: dict[str, Any], first_level: int = 0)
     counters = {
         "level_steps": run.hierarchy.steps,
         "steps_since_regrid": run.hierarchy.steps_since_regrid,
-        "sweeps": run.physics.sweeps,
+        "sweeps": run.physics.stepper.sweeps,
     }
     for name, counts in counters.items():
         for index, count in zip(range(first_level, len(counts)), saved[name]):
             counts[index] = int(count)
     run.time_stepper.previous = saved["previous_dt"]
-    run.physics.tallies |= saved["tallies"]
+    run.physics.stepper.tallies |= saved["tallies"]
 
 
 def restore(run: Assembly, dataset: Dataset) -> None:

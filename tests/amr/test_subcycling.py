@@ -5,7 +5,7 @@ import pytest
 
 import castro
 from castro.hydro.settling import StepFailure
-from castro.run.physics import Physics
+from castro.run.stepping import LevelStepper
 from castro.tools.exact import errors
 from support import OUTFLOW, PERIODIC, QUIET, STATE, WALL, assert_same_bits, finest, grid, problem, refine, run, shared
 
@@ -66,7 +66,7 @@ def blast_inputs(coord_sys, dims, ratios):
 @pytest.mark.parametrize("ratios", [(2, 4), (4, 2)])
 @pytest.mark.parametrize(("coord_sys", "dims"), GEOMETRIES)
 def test_conservation_through_regrids_and_forced_retries(coord_sys, dims, ratios, split, monkeypatch):
-    step, random, failed_levels = Physics._step, np.random.default_rng(0), set()
+    step, random, failed_levels = LevelStepper._step, np.random.default_rng(0), set()
 
     def sometimes_failing(self, level, start, end, dt, *others):
         result = step(self, level, start, end, dt, *others)
@@ -76,12 +76,12 @@ def test_conservation_through_regrids_and_forced_retries(coord_sys, dims, ratios
             raise StepFailure("forced")
         return result
 
-    def advance(self, *arguments, advance=Physics.advance):
+    def advance(self, *arguments, advance=LevelStepper.advance):
         self.retries_in_a_row = 0
         advance(self, *arguments)
 
-    monkeypatch.setattr(Physics, "_step", sometimes_failing)
-    monkeypatch.setattr(Physics, "advance", advance)
+    monkeypatch.setattr(LevelStepper, "_step", sometimes_failing)
+    monkeypatch.setattr(LevelStepper, "advance", advance)
     inputs = blast_inputs(coord_sys, dims, ratios) | {"castro.split": split, "max_step": 2 if dims == 3 else 10}
     inputs |= {"amr.n_cell": [8] * 3} if dims == 3 else {}
     simulation = castro.Simulation(inputs, problem=problem(off_center_blast))

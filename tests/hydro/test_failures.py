@@ -38,7 +38,9 @@ def test_the_mass_that_floors_add_is_reported(coord_sys, levels, capsys):
 )
 def test_thermal_floors_hold(key, field):
     floor = 0.8 * finest(castro.Simulation(grid(64) | PARTING), field).min()
-    assert finest(run(grid(64) | PARTING, {f"castro.{key}": floor}), field).min() == pytest.approx(floor, rel=1e-14)
+    assert finest(run(grid(64) | PARTING, {f"castro.{key}": floor, "max_step": 300}), field).min() == pytest.approx(
+        floor, rel=1e-14
+    )
 
 
 def draining(rate):

@@ -86,8 +86,8 @@ def test_alpha_chain_burns(alpha_chain, monkeypatch, density, temperature, fract
     module = right_hand_side(alpha_chain, monkeypatch)
     expected, energy = reference_burn(module, density, temperature, fractions, duration, pynucastro.screening.screen5)
     found, released = burn_one_zone("alpha_chain", density, temperature, fractions, duration)
-    assert found == pytest.approx(expected, abs=1e-5)
-    assert released == pytest.approx(energy, rel=1e-4) and abs(energy) > 1e14
+    assert found == pytest.approx(expected, abs=1e-6)
+    assert released == pytest.approx(energy, rel=2e-5) and abs(energy) > 1e14
 
 
 def test_a_cno_network_with_weak_rates_from_the_command(alpha_chain, monkeypatch):

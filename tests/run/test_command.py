@@ -57,7 +57,7 @@ def test_a_terminal_gets_a_progress_bar():
         (["sod", "amr.refine.density_jump.field_name=densty"], "Did you mean density?"),
         (["sod", "amr.refine.density_jump.any_of=density_jump"], "refer to each other without end"),
         (["sod", "amr.refinement_indicators=jump"], "no amr.refine.jump.* key is set"),
-        (["sod", "geometry.coord_sys=2"], r"sod:16: castro.lo_bc must be 3"),
+        (["sod", "geometry.coord_sys=2"], r"sod:17: castro.lo_bc must be 3"),
         (["sod", "problem.idir=2"], "command line: problem.idir = 2, but this run is 1D"),
         (["sod", "amr.plot_file=/dev/null/plt"], "not a writable folder"),
         (["sod", "castro.add_ext_src=1"], "has no source method"),

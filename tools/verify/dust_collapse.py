@@ -18,7 +18,7 @@ def verify(runner: Runner, section: Section) -> None:
     figure, (axes,) = figures.panels()
     times = np.linspace(0, 0.066, 200)
     axes.plot(times, [RADIUS * dust.radius_fraction(time, DENSITY) for time in times], "k", lw=1, label="exact")
-    for dims, cells in enumerate((384, 192, 96) if runner.full else (384, 96, 40), start=1):
+    for dims, cells in enumerate((384, 192, 96) if runner.full else (384, 80, 32), start=1):
         times, radii = runner.run(
             f"dust_collapse_{dims}d",
             "density",

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from castro import Snapshot
+from castro.problems.reacting_bubble import BUBBLES
 
 from .. import figures
 from .report import Section
 from .runner import Runner
 
-STARTS = ((5.0e7, 6.5e7), (1.2e8, 8.5e7), (2.0e8, 7.5e7))
 UPSTREAM_HEIGHTS = (8.801e7, 1.1518e8, 1.0231e8)
 CONTOURS = {"Temp": np.arange(1e8, 8.1e8, 5e7), "X(Mg24)": 5 * np.logspace(-9, -6, 4)}
 
 
 def heights(snapshot: Snapshot) -> list[float]:
     x, y, found = snapshot.centers(0), snapshot.centers(1), []
-    for across, _ in STARTS:
+    for across, *_ in BUBBLES:
         ash = np.log(snapshot.covering_grid("X(Mg24)")[abs(x - across) < 1.5e7].max(axis=0).clip(1e-12) / 5e-8)
         top = min(np.flatnonzero(ash > 0).max(initial=0), len(y) - 2)
         found.append(float(np.interp(0, -ash[top : top + 2], y[top : top + 2])))
@@ -46,7 +46,7 @@ def contours(runs: dict[str, Snapshot], field: str) -> Any:
 def verify(runner: Runner, section: Section) -> None:
     cells = (384, 576) if runner.full else (128, 192)
     final = runner.run("reacting_bubble", "Temp X(Mg24)", {"amr.n_cell": cells}).final
-    for (across, start), ours, theirs in zip(STARTS, heights(final), UPSTREAM_HEIGHTS):
+    for (across, start, _), ours, theirs in zip(BUBBLES, heights(final), UPSTREAM_HEIGHTS):
         measure = f"the rise of the bubble at x = {across:g} cm, to {ours:.4g} cm, against upstream's"
         section.check(measure, (ours - start) / (theirs - start) - 1, 0.15)
     for field, levels in CONTOURS.items():

@@ -2,7 +2,7 @@
 
 In the paper, density, velocity and pressure match the exact solution well, and better with a fourth level; the
 internal energy near the empty centre does not. The error is the integral of that in density, over the swept-up mass.
-With three levels, its bounds are 1.1 times upstream Castro's errors; in 3D, that in r-z is used.
+Its bounds are 1.1 times the errors of upstream Castro 24.10 at the same resolution; for 3D, those in r-z.
 """
 
 from typing import Any
@@ -16,8 +16,8 @@ from .profiles import four_panels
 from .report import Section
 from .runner import Runner
 
-UPSTREAM = {"sedov_spherical": 0.629, "sedov_rz": 0.392, "sedov_3d": 0.392, "sedov_2d": 0.103}
-GAIN_A_LEVEL = 1.2  # at least
+IN_R_Z = {2: 0.671, 3: 0.431, 4: 0.276}  # by the finest level
+UPSTREAM = {"sedov_spherical": {3: 0.628, 4: 0.275}, "sedov_rz": IN_R_Z, "sedov_3d": IN_R_Z, "sedov_2d": {3: 0.176}}
 
 
 def _show(runner: Runner, section: Section, levels: dict[str, int], caption: str) -> None:
@@ -26,7 +26,7 @@ def _show(runner: Runner, section: Section, levels: dict[str, int], caption: str
         changes: dict[str, Any] = {"amr.max_level": finest}
         name = f"{example}, {finest} levels"
         runs[name] = final = runner.run(example, "density radvel pressure eint_e", changes).final
-        section.check(name, errors.blast_error(final), 1.1 * UPSTREAM[example] * GAIN_A_LEVEL ** (3 - finest))
+        section.check(name, errors.blast_error(final), 1.1 * UPSTREAM[example][finest])
         dims = errors.blast_dimensions(final)
         shock, (radius, density) = sedov.shock_radius(final.time, dims), final.radial_profile("density")
         section.check(

@@ -7,12 +7,11 @@ domain. It does not give its flame model, so only consistency can be checked.
 import numpy as np
 
 import castro
+from castro.problems.type_ia import CARBON_ENERGY
 
 from .. import figures
 from .report import Section
 from .runner import Runner
-
-CARBON_ENERGY = 5.60098e17
 
 
 def _budget(simulation: castro.Simulation) -> list[float]:
@@ -24,7 +23,7 @@ def verify(runner: Runner, section: Section) -> None:
     example, changes = ("type_ia_3d", {}) if runner.full else ("type_ia", {"stop_time": 0.6})
     final, (_, energy, released) = runner.run(example, "Temp progress flame_speed", changes, _budget)
     gains = energy[-1] - energy[0], released[-1] - released[0]
-    section.check("the gain in total energy, against what the carbon released", gains[0] / gains[1] - 1, 0.1)
+    section.check("the gain in total energy, against what the carbon released", gains[0] / gains[1] - 1, 0.03)
 
     _, volume, progress = final.cells("progress")
     flame = (abs(progress - 0.5) < 0.4) & (final.cells("flame_speed")[2] > 0)
