@@ -8,12 +8,14 @@ from collections.abc import Sequence
 
 from .commands import run_command
 from .eos.polytrope import Polytrope
-from .mesh import launch
+from .io.console import Console
+from .mesh.communicator import Communicator
 from .parameters import listing
 from .parameters.declaration import declarations
 from .problem import Problem
 from .run import summary
-from .run.setup import shipped_examples
+from .run.assembly import Assembly
+from .run.setup import InputsSource, Overrides, Setup, shipped_examples
 from .run.user_code import load_problem, shipped_problems
 from .simulation import Simulation
 from .version import VERSION
@@ -52,6 +54,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _check(inputs: InputsSource, overrides: Overrides) -> None:
+    """A run for a cluster can be checked on a small machine, as far as its settings go."""
+    comm = Communicator.world()
+    console = Console(comm.is_root, verbose=True)
+    with comm.together():
+        setup = Setup.read(inputs, overrides)
+        with setup.inputs.locating_errors():
+            run = Assembly(setup, comm, console.say)
+    if comm.maximum(not run.fits_in_memory)[0]:
+        for notice in setup.notices + run.physics.notices:
+            console.warn(notice)
+    else:
+        run = Simulation(inputs, overrides, verbose=True)._run
+    console.say(summary.plan(run))
+
+
 def _run(arguments: Sequence[str] | None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     words = words[: words.index("--")] if "--" in words else words
@@ -65,11 +83,11 @@ def _run(arguments: Sequence[str] | None) -> None:
     if not words:
         parser.error("name an inputs file or a shipped example, as in: castro sod")
     has_file = "=" not in words[0] or os.path.isfile(words[0])  # noqa: PTH113
-    simulation = Simulation(words[0] if has_file else {}, words[has_file:], verbose=True)
-    if not options.check:
-        simulation.run()
-    elif (text := summary.plan(simulation._run)) and launch.launched_rank() == 0:
-        print(text)
+    inputs, overrides = words[0] if has_file else {}, words[has_file:]
+    if options.check:
+        _check(inputs, overrides)
+    else:
+        Simulation(inputs, overrides, verbose=True).run()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -43,6 +43,7 @@ class Simulation:
             setup = Setup.read(inputs, overrides, problem)
             with setup.inputs.locating_errors():
                 self._run = Assembly(setup, comm, self._console.say)
+                self._run.check_memory()
                 self._output = Output(self._run, self._console)
                 self._stop_watch = StopWatch(setup.settings.restart.max_walltime, comm, started)
         self._stopping, self._hierarchy = setup.settings.stopping, self._run.hierarchy

@@ -158,6 +158,7 @@ def run(options: argparse.Namespace) -> None:
         below, above = _growth(old, options)
         changes = [f"{key}={as_text(value)}" for key, value in _new_settings(old, below, above, options.ratio).items()]
         new = Assembly(Setup.read(options.inputs, [*options.overrides, *changes]), comm, console.say)
+        new.check_memory()
         _fill(new, dataset, below, options.ratio)
     restart.write_checkpoint(new, options.output, console.warn)
     inputs = options.output.with_name(f"{options.output.name}.inputs")

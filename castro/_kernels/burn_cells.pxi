@@ -99,9 +99,9 @@ cdef void evaluate_trials(const Furnace *f, Rates network, Model eos, Slot *slot
         m[s].abar = 1 / weighted(mix.per_mass, b.fractions, mix.n)
         m[s].zbar = m[s].abar * weighted(mix.ye, b.fractions, mix.n)
         energy[s] = slots[s].energy + weighted(mix.binding, b.trial, mix.n)
-    eos.solve_many(m, count, DENSITY_ENERGY, energy, 0, found)
+    solve_many(eos, m, count, DENSITY_ENERGY, energy, 0, found)
     # One more Newton step follows: near equilibrium, the inversion's tolerance would be noise in the rates.
-    eos.solve_many(m, count, DENSITY_TEMPERATURE, energy, 0, covered)
+    solve_many(eos, m, count, DENSITY_TEMPERATURE, energy, 0, covered)
     for s in range(count):
         b = &slots[s].burn
         if covered[s] == OUT_OF_RANGE or found[s] == OUT_OF_RANGE:

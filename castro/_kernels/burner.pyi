@@ -47,18 +47,18 @@ class Integrator:
     ) -> None:
         """`rates` and `heat` have an entry for each of `zones`, and `jacobians` for those that want one."""
 
-    def burn_tiles(
-        self,
-        network: Rates,
-        eos: Model,
-        how: Mapping[str, float],
-        tiles: Ints,
-        state: Floats,
-        spared: Floats | None,
-        released: Floats,
-        threads: int,
-    ) -> Ints:
-        """Burn the cells within the cut-offs where `spared` is zero, and add their gain of rho e to `released`.
+def burn_tiles(
+    integrator: Integrator,
+    network: Rates,
+    eos: Model,
+    how: Mapping[str, float],
+    tiles: Ints,
+    state: Floats,
+    spared: Floats | None,
+    released: Floats,
+    threads: int,
+) -> Ints:
+    """Burn the cells within the cut-offs where `spared` is zero, and add their gain of rho e to `released`.
 
-        Returns for each tile how often the rates were evaluated, or -1 less the offset of a cell that failed.
-        """
+    Returns for each tile how often the rates were evaluated, or -1 less the offset of a cell that failed.
+    """

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, NAN, fabs, isfinite, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from .eos cimport DENSITY_ENERGY, DENSITY_TEMPERATURE, OUT_OF_RANGE, SOLVED, Matter, Model, Status
+from .eos cimport DENSITY_ENERGY, DENSITY_TEMPERATURE, OUT_OF_RANGE, SOLVED, Matter, Model, Status, solve_many
 from .region cimport Region, cell_count, regions_of, row_start
 from .threads cimport thread_number
 
@@ -78,21 +78,22 @@ cdef class Integrator:
             for i in range(n):
                 trial[i, zone] = b.trial[i]
 
-    def burn_tiles(self, Rates network, Model eos, Burning how, const int64_t[:, ::1] tiles, double[:, ::1] state,
-                   double[::1] spared, double[::1] released, int threads):
-        outcomes = np.zeros(tiles.shape[0], np.int64)
-        cdef int64_t[::1] outcome = outcomes
-        cdef double[:, ::1] scratch = np.empty((threads, SLOTS * workspace_size(self.mix.n) + network.scratch_size))
-        cdef Furnace furnace = Furnace(&self.mix, &how, &state[0, 0], state.shape[1], NULL, &released[0], NULL)
-        if spared is not None:
-            furnace.spared = &spared[0]
-        cdef Py_ssize_t n
-        cdef unsigned subnormals
-        for n in range(tiles.shape[0]):
-            if cell_count(regions_of(tiles) + n) > MAX_TILE_CELLS:
-                raise ValueError("a tile is too large to burn")
-        for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
-            subnormals = flush_subnormals()
-            outcome[n] = burn_tile(furnace, network, eos, regions_of(tiles) + n, &scratch[thread_number(), 0])
-            restore_subnormals(subnormals)
-        return outcomes
+
+def burn_tiles(Integrator integrator, Rates network, Model eos, Burning how, const int64_t[:, ::1] tiles,
+               double[:, ::1] state, double[::1] spared, double[::1] released, int threads):
+    outcomes = np.zeros(tiles.shape[0], np.int64)
+    cdef int64_t[::1] outcome = outcomes
+    cdef double[:, ::1] scratch = np.empty((threads, SLOTS * workspace_size(integrator.mix.n) + network.scratch_size))
+    cdef Furnace furnace = Furnace(&integrator.mix, &how, &state[0, 0], state.shape[1], NULL, &released[0], NULL)
+    if spared is not None:
+        furnace.spared = &spared[0]
+    cdef Py_ssize_t n
+    cdef unsigned subnormals
+    for n in range(tiles.shape[0]):
+        if cell_count(regions_of(tiles) + n) > MAX_TILE_CELLS:
+            raise ValueError("a tile is too large to burn")
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        subnormals = flush_subnormals()
+        outcome[n] = burn_tile(furnace, network, eos, regions_of(tiles) + n, &scratch[thread_number(), 0])
+        restore_subnormals(subnormals)
+    return outcomes

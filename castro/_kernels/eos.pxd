@@ -34,8 +34,15 @@ cdef class Model:
 
     cdef bint evaluate(self, Matter *matter) noexcept nogil
     cdef Status solve(self, Matter *matter, Known known, double value, double coldest) noexcept nogil
-    cdef void solve_many(self, Matter *matter, int count, Known known, const double *values, double coldest,
-                         Status *status) noexcept nogil
+
+
+cdef class VectorModel(Model):  # one that is quicker on several cells at once
+    cdef void solve_vectors(self, Matter *matter, int count, Known known, const double *values, double coldest,
+                            Status *status) noexcept nogil
+
+
+cdef void solve_many(Model model, Matter *matter, int count, Known known, const double *values, double coldest,
+                     Status *status) noexcept nogil
 
 
 cdef inline double last_step() noexcept nogil:

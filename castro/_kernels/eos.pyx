@@ -1,4 +1,5 @@
 """The inversion of any compiled equation of state, and its loops over arrays and over levels."""
+from cpython.object cimport PyObject, PyTypeObject
 from cython.parallel cimport prange
 from libc.math cimport fabs, isfinite, sqrt
 from libc.stdint cimport int64_t
@@ -6,6 +7,10 @@ from libc.stdint cimport int64_t
 from .region cimport Region, regions_of, row_start
 
 import numpy as np
+
+
+cdef extern from "Python.h" nogil:
+    bint PyObject_TypeCheck(PyObject *, PyTypeObject *)
 
 
 cdef extern from "rows/planes.h":
@@ -72,12 +77,21 @@ cdef class Model:
             last_stride, stride = stride, max(unknown[0] / x, x / unknown[0]) - 1
         return OUT_OF_RANGE
 
-    cdef void solve_many(self, Matter *m, int count, Known known, const double *values, double coldest,
-                         Status *status) noexcept nogil:
-        """A model that can work on vectors overrides this. A cell's answer must not depend on the others."""
-        cdef int n
+
+cdef class VectorModel(Model):
+    cdef void solve_vectors(self, Matter *m, int count, Known known, const double *values, double coldest,
+                            Status *status) noexcept nogil:
+        """As `solve` on each cell. A cell's answer must not depend on the others."""
+
+
+cdef void solve_many(Model model, Matter *m, int count, Known known, const double *values, double coldest,
+                     Status *status) noexcept nogil:
+    cdef int n
+    if PyObject_TypeCheck(<PyObject *> model, <PyTypeObject *> VectorModel):
+        (<VectorModel> model).solve_vectors(m, count, known, values, coldest, status)
+    else:
         for n in range(count):
-            status[n] = self.solve(m + n, known, values[n], coldest)
+            status[n] = model.solve(m + n, known, values[n], coldest)
 
 
 def solve_arrays(Model model, int known, const double[::1] values, const double[:, ::1] composition,
@@ -92,7 +106,7 @@ def solve_arrays(Model model, int known, const double[::1] values, const double[
             m[n].abar, m[n].zbar = composition[0, first + n], composition[1, first + n]
             for row in range(2, composition.shape[0]):
                 m[n].auxiliaries[row - 2] = composition[row, first + n]
-        model.solve_many(m, count, <Known> known, &values[first], 0, found)
+        solve_many(model, m, count, <Known> known, &values[first], 0, found)
         for n in range(count):
             status[first + n] = found[n]
             for row in range(matter.shape[0]):  # from the density to de_drho
@@ -135,7 +149,7 @@ cdef int64_t refresh_run(Model model, const Refreshing *how, const double *speci
             cells[count], energy[count] = cell, max(read_cell(how, species, state + cell, n, m + count), how.small_ener)
             count += 1
     if count:
-        model.solve_many(m, count, DENSITY_ENERGY, energy, how.small_temp, status)
+        solve_many(model, m, count, DENSITY_ENERGY, energy, how.small_temp, status)
     for i in range(count):
         if status[i] == OUT_OF_RANGE or not m[i].gamma_1 > 0:
             return cells[i]

@@ -2,7 +2,7 @@
 from libc.math cimport M_PI, cbrt, fabs, log
 
 from .eos cimport (DENSITY_ENERGY, DENSITY_PRESSURE, DENSITY_TEMPERATURE, SOLVED, TOO_LOW, Known, Matter, Model,
-                   Status, last_step)
+                   Status, VectorModel, last_step)
 
 import numpy as np
 
@@ -37,7 +37,7 @@ cdef Axis axis_of(const double[::1] nodes):
     return Axis(&nodes[0], nodes.shape[0], log(nodes[0]), 1 / log(nodes[1] / nodes[0]))
 
 
-cdef class Helmholtz(Model):
+cdef class Helmholtz(VectorModel):
     cdef Stellar stellar
     cdef object arrays  # that `stellar` points into
 
@@ -64,8 +64,8 @@ cdef class Helmholtz(Model):
         stellar_at_temperature(&self.stellar, &m.density, 0, 1, m.wants_entropy, &done)
         return done
 
-    cdef void solve_many(self, Matter *m, int count, Known known, const double *values, double coldest,
-                         Status *status) noexcept nogil:
+    cdef void solve_vectors(self, Matter *m, int count, Known known, const double *values, double coldest,
+                            Status *status) noexcept nogil:
         """A vector at a time. The few cells that this leaves are solved one by one."""
         cdef int done[LANES]
         cdef int covered[LANES]

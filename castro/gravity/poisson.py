@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._kernels.copying import assign
+from .._kernels import copying
 from ..amr.coarse_fill import CoarseFill
 from ..amr.contents import Contents
 from ..amr.level import Level
@@ -138,7 +138,7 @@ class PoissonGravity(Gravity):
             potential.edge_values[0, potential.stage.edges.inner_count + potential.open_points] = sum(values)
             potential.inwards.run(state.data[:1], potential.rhs)
             mean = sum(weight * each.mean for weight, each in backgrounds)
-            assign(potential.rhs, potential.rhs, first.level.comm.threads, scale=FOUR_PI_G, shift=-mean)
+            copying.assign(potential.rhs, potential.rhs, first.level.comm.threads, scale=FOUR_PI_G, shift=-mean)
             largest = max(largest, potential.stage.largest(potential.rhs))
         return first.level.comm.maximum(largest)[0]
 
@@ -146,7 +146,7 @@ class PoissonGravity(Gravity):
         first, settings = potentials[0], self._settings
         tolerance = max(settings.abs_tol, settings.rel_tol) * self._set_problem(potentials, time, states)
         if kind == "level" and first.lagged_residual is not None:
-            assign(first.rhs, first.lagged_residual, first.level.comm.threads, scale=-1, add=True)
+            copying.assign(first.rhs, first.lagged_residual, first.level.comm.threads, scale=-1, add=True)
         levels = f"level {first.level.index}" + f" to {potentials[-1].level.index}" * (len(potentials) > 1)
         try:
             history = solve(potentials, tolerance, settings.max_cycles)
@@ -176,13 +176,13 @@ class PoissonGravity(Gravity):
                 potential.fill_ghosts()
                 potential.lagged_residual = potential.stage.new_field()
                 potential.stage.residual(potential.phi, potential.rhs, potential.lagged_residual)
-            assign(potential.start, potential.phi, level.comm.threads)
+            copying.assign(potential.start, potential.phi, level.comm.threads)
 
     def before_step(self, level: Level, time: float) -> MultiFab:
         with level.comm.timers("gravity"):
             potential, first = self._potentials[level.index], time == level.time
             if first:  # perhaps not for the first time
-                assign(potential.phi, potential.start, level.comm.threads)
+                copying.assign(potential.phi, potential.start, level.comm.threads)
             self._solve([potential], time, [level.old], "level")  # seldom needs a cycle
             return self._find_field(
                 potential, START_GRAVITY if first else SUBSTEP_GRAVITY, time, potential.lagged_excess

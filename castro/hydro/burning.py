@@ -6,8 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._kernels.burner import workspace_size
-from .._kernels.copying import assign
+from .._kernels import burner, copying
 from ..amr.level import Level
 from ..arrays import Bools, Floats, Ints
 from ..eos.compiled import compiled_model
@@ -49,7 +48,7 @@ class Burner:
         """Step 1, which also fills the ghost cells. The unburnt state comes back, for finer levels and retries."""
         unburnt, burnt = level.old, level.field("half burnt", len(level.old.data))
         with level.comm.timers("burning"):
-            assign(burnt.data, unburnt.data, level.comm.threads)
+            copying.assign(burnt.data, unburnt.data, level.comm.threads)
             level.interpolate_ghosts(burnt, time)
             shocks = self._find_shocks(level, burnt, time)
             if level.coarser:  # ghost cells from the level below are half a burn behind, like the rest
@@ -89,7 +88,8 @@ class Burner:
         with level.comm.together():
             if self._model and isinstance(network, CompiledNetwork):
                 places = {name: getattr(layout, name) for name in ("first_auxiliary", "first_species", "temperature")}
-                outcomes = self.kinetics.integrator.burn_tiles(
+                outcomes = burner.burn_tiles(
+                    self.kinetics.integrator,
                     network.kernel,
                     self._model,
                     vars(self._settings) | places | {"ideal": layout.ideal, "duration": duration},
@@ -110,7 +110,7 @@ class Burner:
         self, level: Level, state: MultiFab, tiles: Ints, duration: float, spared: Floats | None
     ) -> None:
         layout, released = self._gas.layout, level.fields[RELEASED].data
-        size = min(BATCH_CELLS, 1 + WORKSPACE_DOUBLES // workspace_size(len(layout.species)))
+        size = min(BATCH_CELLS, 1 + WORKSPACE_DOUBLES // burner.workspace_size(len(layout.species)))
         for batch in batches(level.geometry, tiles, size):
             chosen = self.within_cutoffs(State(self._catalog, batch, level.time, state.data))
             chosen &= True if spared is None else batch.gather(spared)[0] == 0

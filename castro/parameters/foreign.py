@@ -14,7 +14,9 @@ HARMLESS = """
     castro.verbose castro.job_name castro.hydro_tile_size castro.hydro_memory_footprint_ratio
     castro.print_update_diagnostics castro.print_fortran_warnings castro.show_center_of_mass castro.track_grid_losses
     castro.output_at_completion castro.use_retry castro.max_subcycles castro.retry_* castro.cg_*
-    gravity.mlmg_* gravity.get_g_from_phi
+    gravity.mlmg_* gravity.get_g_from_phi castro.store_burn_weights network.small_x
+    integrator.jacobian integrator.use_jacobian_caching integrator.burner_verbose integrator.use_burn_retry
+    integrator.retry_* integrator.renormalize_abundances integrator.do_species_clip integrator.scale_system
 """.split()  # noqa: SIM905
 
 # Physics and methods that this code lacks, with the value that leaves each off.
@@ -33,6 +35,9 @@ SWITCHES = {
     "castro.source_term_predictor": ("the source term predictor", 0),
     "castro.first_order_hydro": ("first-order hydrodynamics", 0),
     "castro.speed_limit": ("the speed limit", 0),
+    "integrator.call_eos_in_rhs": ("burning at a fixed temperature", 1),
+    "integrator.integrate_energy": ("burning at a fixed energy", 1),
+    "castro.drive_initial_convection": ("driven initial convection", 0),
     "castro.moving_center": ("a moving centre", 0),
     "castro.point_mass_fix_solution": ("accretion onto the point mass", 0),
 }

@@ -24,13 +24,18 @@ class Assembly:
         self.physics = Physics(setup, comm, report)
         self.hierarchy = Hierarchy(self.rules, self.physics, comm)
         self.time_stepper = TimeStepper(self.settings.time_step, self.settings.stopping.stop_time)
-        needed, available = self.base_level_bytes() / comm.size, memory_for_rank(comm.ranks_on_node)
-        if needed > available:
+
+    @property
+    def fits_in_memory(self) -> bool:
+        return self.base_level_bytes() / self.comm.size <= memory_for_rank(self.comm.ranks_on_node)
+
+    def check_memory(self) -> None:
+        if not self.fits_in_memory:
+            needed, available = self.base_level_bytes() / self.comm.size, memory_for_rank(self.comm.ranks_on_node)
             raise InputError(
-                f"amr.n_cell = {' '.join(map(str, setup.geometry.n_cell))} needs {needed / 2**30:.3g} GiB on each "
-                "rank, "
-                f"but a rank has {available / 2**30:.3g} GiB. Use fewer cells, "
-                "a larger amr.max_grid_size or more nodes.",
+                f"amr.n_cell = {' '.join(map(str, self.setup.geometry.n_cell))} needs {needed / 2**30:.3g} GiB on each "
+                f"rank, but a rank has {available / 2**30:.3g} GiB. Use fewer cells, a larger amr.max_grid_size or "
+                "more nodes.",
                 "amr.n_cell",
             )
 

@@ -68,6 +68,8 @@ class Physics:
         self.notices = [
             f"amr.refinement_indicators names {name}, which has no keys." for name in self._criteria.undefined
         ]
+        if settings.sources.do_react and not setup.network:
+            self.notices.append("castro.do_react = 1, but network.name is none, so nothing burns.")
         # Tags and a problem's methods might read the gravitational fields, which are otherwise kept only for output.
         stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
         self._fields_are_read = stepping_hooks or bool(self._criteria.fields & {*self.catalog.stored, "maggrav"})

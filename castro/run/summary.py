@@ -1,16 +1,15 @@
 """What a run says of itself: before it starts, and when it ends."""
 
+import math
+
 from ..mesh.communicator import Communicator
 from ..mesh.timers import COMMUNICATION
 from ..parameters.declaration import as_text
 from .assembly import Assembly
 
 
-def plan(run: Assembly) -> str:
-    """The initial grids, their memory, and every setting that differs from its default."""
-    geometry, lines = run.setup.geometry, []
-    lines.append(f"{geometry.dims}D {geometry.coordinates}, {run.machine()}")
-    total = 0
+def _grids(run: Assembly) -> list[str]:
+    lines, total = [], 0
     for level in run.hierarchy.levels:
         share = level.grids.cell_count / level.geometry.domain[0, 1].astype(float).prod()
         lines.append(
@@ -18,7 +17,25 @@ def plan(run: Assembly) -> str:
             f"{level.grids.cell_count} cells ({share:.1%} of the domain)"
         )
         total += 8 * sum(run.comm.gather_all(level.layout.length)) * run.physics.stored_components()
-    lines += [f"memory for these grids: {total / 2**20:.1f} MiB over all ranks", "settings that are not defaults:"]
+    return [*lines, f"memory for these grids: {total / 2**20:.1f} MiB over all ranks"]
+
+
+def _base_level(run: Assembly) -> list[str]:
+    """All that can be said of a run that is too large to set up."""
+    n_cell, longest = run.setup.geometry.n_cell, run.rules.longest_side(0)
+    return [
+        f"level 0: {' x '.join(map(str, n_cell))}, {math.prod(-(-n // longest) for n in n_cell)} boxes",
+        f"memory for this level: {run.base_level_bytes() / 2**30:.1f} GiB over all ranks",
+        "That is more than these ranks have, so the initial state and any finer levels were not checked.",
+    ]
+
+
+def plan(run: Assembly) -> str:
+    """The initial grids, their memory, and every setting that differs from its default."""
+    geometry, lines = run.setup.geometry, []
+    lines.append(f"{geometry.dims}D {geometry.coordinates}, {run.machine()}")
+    lines += _grids(run) if run.hierarchy.levels else _base_level(run)
+    lines.append("settings that are not defaults:")
     inputs = run.setup.inputs
     for key, (declaration, value) in inputs.values.items():
         if value != declaration.default:

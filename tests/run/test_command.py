@@ -132,6 +132,12 @@ def test_check_describes_the_run_and_writes_nothing(capsys):
     assert "difmag" not in out and not list(Path().iterdir())
 
 
+def test_check_sizes_a_run_that_is_too_large_for_this_machine(capsys):
+    assert cli.main(["type_ia_3d", "amr.n_cell=16384 16384 16384", "--check"]) == 0
+    text = capsys.readouterr().out
+    assert "16777216 boxes" in text and "were not checked" in text and "amr.max_level = 2" in text
+
+
 def test_help_and_the_manual_come_from_the_declarations():
     assert "The Courant number (above 0 and at most 1)" in command("--help").stdout
     assert "problem.r_init = 0.05" in command("--parameters").stdout

@@ -65,7 +65,7 @@ def test_a_slice_has_its_values_units_and_boxes(drawn):
     assert (axes.get_xlabel(), axes.get_ylabel(), bar.get_ylabel()) == ("x [cm]", "z [cm]", "density [g/cm$^3$]")
     assert axes.images[0].get_array()[-1, 0] == pytest.approx(1 + 1 / 32 + 2 * 3 / 32 + 4 * 31 / 32)
     assert bar.get_yscale() == "log" and [patch.get_xy().max() for patch in axes.patches] == [1, 0.25]
-    assert Image.open("plt00000_density.png").size[0] > 500
+    assert Image.open("density_plt00000.png").size[0] > 500
     assert main(["plot", "plt00000", "--boxes", "-o", "middle.pdf"]) == 0 and len(drawn[1].axes[0].patches) == 1
 
 
@@ -76,7 +76,7 @@ def test_lines_profiles_and_animations(drawn):
     y, momentum = drawn[0].axes[0].lines[0].get_data()
     assert momentum == pytest.approx(1 + 17 / 32 + 2 * y)
     assert main(["plot", paths[0], "--radial", "--log-x"]) == 0 and drawn[1].axes[0].get_xlabel() == "radius [cm]"
-    assert main(["plot", *paths]) == 0 and Image.open("plt00002_density.gif").n_frames == 3
+    assert main(["plot", *paths]) == 0 and Image.open("density_plt00002.gif").n_frames == 3
     assert len({figure.axes[0].images[0].get_clim() for figure in drawn[2:]}) == 1
 
 
