@@ -83,7 +83,8 @@ def _run(arguments: Sequence[str] | None) -> None:
     if not words:
         parser.error("name an inputs file or a shipped example, as in: castro sod")
     has_file = "=" not in words[0] or os.path.isfile(words[0])  # noqa: PTH113
-    inputs, overrides = words[0] if has_file else {}, words[has_file:]
+    inputs: InputsSource = words[0] if has_file else {}
+    overrides = words[has_file:]
     if options.check:
         _check(inputs, overrides)
     else:

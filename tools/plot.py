@@ -106,7 +106,8 @@ def run(options: argparse.Namespace) -> None:
     if len({tuple(frame.coordinates) for frame in frames}) > 1:
         raise CastroError("these files differ in their dimensions or coordinates.")
     several_planes = len(frames) > 1 and frames[0].values.ndim == 2
-    stem = f"{options.field.replace('(', '_').rstrip(')')}_{Path(options.paths[-1]).absolute().name}"  # not matched by plt*
+    # The field comes first, so that plt* does not match the picture.
+    stem = f"{options.field.replace('(', '_').rstrip(')')}_{Path(options.paths[-1]).absolute().name}"
     output = options.output or Path(f"{stem}.{'gif' if several_planes else 'png'}")
     kind = output.suffix[1:].lower()
     if kind not in (("gif",) if several_planes else FORMATS):
