@@ -1,4 +1,5 @@
 """From tagged cells to boxes: coarsening of the tags, and Berger & Rigoutsos (1991) clustering."""
+from libc.math cimport fabs
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport llabs
 from libc.string cimport memset
@@ -118,3 +119,25 @@ def cluster(int64_t[:, ::1] points, double efficiency):
                 middle += 1
         pending += [(middle, stop), (start, middle)]
     return found.boxes()
+
+
+def differences(const int64_t[:, ::1] cells, const double[::1] values, int dims, bint summed, double[::1] out):
+    cdef const Region *region
+    cdef const double *q
+    cdef double *row = &out[0]
+    cdef int64_t n, i, j, k, step
+    cdef int axis
+    for n in range(cells.shape[0]):
+        region = regions_of(cells) + n
+        for k in range(region.size[2]):
+            for j in range(region.size[1]):
+                q = &values[row_start(region, j, k)]
+                for i in range(region.size[0]):
+                    row[i] = 0
+                for axis in range(dims):
+                    step = region.stride[axis]
+                    for i in range(region.size[0] if summed else 0):
+                        row[i] += (q[i - step] - q[i]) + (q[i + step] - q[i])
+                    for i in range(0 if summed else region.size[0]):
+                        row[i] = max(row[i], max(fabs(q[i - step] - q[i]), fabs(q[i + step] - q[i])))
+                row += region.size[0]

@@ -1,11 +1,11 @@
 """The refinement criteria of an inputs file (Almgren et al. 2010, section 6.1.2)."""
 
 from collections.abc import Collection, Mapping, Sequence
-from functools import reduce
 from typing import Protocol
 
 import numpy as np
 
+from .._kernels import cluster
 from ..arrays import Bools, Floats
 from ..errors import InputError, suggestion
 from ..mesh.batch import Batch
@@ -16,10 +16,12 @@ TESTS = ("value_greater", "value_less", "gradient", "relative_gradient", "second
 
 
 class Sampler(Protocol):
-    """The fields of a batch of cells, and of their neighbours."""
+    """The fields of a batch of cells, and of that batch grown by one."""
 
     def __getitem__(self, name: str) -> Floats: ...
-    def shifted(self, axis: int, cells: int) -> "Sampler": ...
+
+    @property
+    def _grown(self) -> "Sampler": ...
 
 
 def _test_of(indicator: Indicator) -> str | None:
@@ -98,16 +100,14 @@ def _passes_test(indicator: Indicator, level: int, batch: Batch, sample: Sampler
     test, field = _test_of(indicator), indicator.field_name
     if test is None or field is None:
         return True
-    threshold, here = for_level(getattr(indicator, test), level), sample[field]
+    threshold = for_level(getattr(indicator, test), level)
     if test.startswith("value"):
-        here = here * batch.volumes if indicator.volume_weighting else here
+        here = sample[field] * batch.volumes if indicator.volume_weighting else sample[field]
         return here >= threshold if test == "value_greater" else here <= threshold
-    pairs = [[sample.shifted(axis, side)[field] for side in (-1, 1)] for axis in range(batch.geometry.dims)]
-    if test == "second_difference":
-        return np.abs(sum((low - here) + (high - here) for low, high in pairs)) >= threshold
-    around = [values for pair in pairs for values in pair]
-    largest = np.maximum(reduce(np.maximum, around) - here, here - reduce(np.minimum, around))
-    return largest >= (threshold if test == "gradient" else threshold * np.abs(here))
+    steps = np.empty(batch.count)
+    around = np.ascontiguousarray(sample._grown[field])
+    cluster.differences(batch.within_grown, around, batch.geometry.dims, test == "second_difference", steps)
+    return np.abs(steps) >= (threshold * np.abs(sample[field]) if test == "relative_gradient" else threshold)
 
 
 def _is_in_box(indicator: Indicator, batch: Batch) -> Bools | bool:

@@ -11,6 +11,7 @@ from ..amr.level import Level
 from ..arrays import Ints
 from ..mesh import regions
 from ..mesh.boundary_plan import Face
+from ..mesh.distribution import is_shared_evenly
 from ..mesh.multifab import Layout, MultiFab, aligned_zeros
 from ..parameters import groups
 from .boundaries import Boundaries
@@ -75,10 +76,16 @@ class Advection:
 
     @staticmethod
     def _cut(level: Level, table: Ints) -> Ints:
-        size = TILE_SIZES[level.geometry.dims]
-        if level.geometry.dims == 2 and table[:, regions.SIZES][:, 0].max(initial=0) <= NARROW_TILE[0]:
-            size = NARROW_TILE
-        return regions.chop(table, np.array(size), np.array([8, 1, 1]))
+        """Tiles that the threads can share evenly, largest first."""
+        last, threads = level.geometry.dims - 1, level.comm.threads
+        narrow = last == 1 and table[:, regions.SIZES][:, 0].max(initial=0) <= NARROW_TILE[0]
+        size = np.array(NARROW_TILE if narrow else TILE_SIZES[last + 1])
+        while True:
+            tiles = regions.chop(table, size, np.array([8, 1, 1]))
+            cells = tiles[:, regions.SIZES].prod(axis=1)
+            if size[last] < 16 or is_shared_evenly(cells.astype(float), threads):
+                return tiles[np.argsort(-cells, kind="stable")]
+            size[last] //= 2
 
     def _sweep(
         self, level: Level, forcing: Forcing, dt: float, axes: list[int], tiles: Ints, before: MultiFab, after: MultiFab

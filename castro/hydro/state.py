@@ -119,6 +119,10 @@ class State:
         return self._neighbours[axis, cells]
 
     @cached_property
+    def _grown(self) -> "State":
+        return State(self._catalog, self._batch.grown, self._time, self._data, self._fields, self._reach - 1)
+
+    @cached_property
     def _composition(self) -> Composition:
         gas = self._catalog.gas
         return gas.composition(self._batch.gather(self._data[PASSIVE : gas.layout.conserved]) / self.density)

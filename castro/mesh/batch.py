@@ -58,6 +58,17 @@ class Batch:
         moved.table[:, regions.CORNER][:, axis] += cells
         return moved
 
+    @cached_property
+    def grown(self) -> "Batch":
+        """These cells with one more all round each region."""
+        cells = box.grow(regions.boxes_of(self.table), self.geometry.along_axes(1))
+        return Batch(self.geometry, regions.within(self.table, np.arange(len(cells)), cells))
+
+    @cached_property
+    def within_grown(self) -> Ints:
+        """The table of these cells among the values of `grown`."""
+        return regions.within(self.grown.packed, np.arange(len(self.table)), regions.boxes_of(self.table))
+
     def gather(self, data: Floats, out: Floats | None = None) -> Floats:
         """These cells of each row of a buffer."""
         values = np.empty((len(data), self.count)) if out is None else out

@@ -49,12 +49,16 @@ def distribute(boxes: Ints, ranks: int, strategy: str = "auto", costs: Floats | 
     return knapsack(costs, ranks)
 
 
+def is_shared_evenly(costs: Floats, workers: int) -> bool:
+    """Whether there are plenty of pieces, or the knapsack leaves no worker 15% above the mean."""
+    if workers == 1 or not 0 < len(costs) < BOXES_A_RANK_FOR_MORTON * workers:
+        return True
+    return bool(np.bincount(knapsack(costs, workers), costs).max() <= 1.15 * costs.sum() / workers)
+
+
 def chop_for_ranks(boxes: Ints, ranks: int, unit: Ints) -> Ints:
     """Halve the largest boxes until the ranks can share them evenly, or they cannot be cut further."""
-    while len(boxes) < BOXES_A_RANK_FOR_MORTON * ranks:
-        volumes = box.volumes(boxes).astype(float)
-        if np.bincount(knapsack(volumes, ranks), volumes).max() <= 1.15 * volumes.sum() / ranks:
-            break
+    while not is_shared_evenly(box.volumes(boxes).astype(float), ranks):
         longest = box.sizes(boxes).max(axis=0)
         divisible = longest * (longest >= 2 * unit)
         if not divisible.any():

@@ -15,7 +15,7 @@ from ..arrays import Bools, Floats
 from ..errors import CastroError
 from ..hydro.gas import Primitive, Source
 from ..hydro.state import Catalog, Derivation, State
-from ..mesh.batch import Batch, batches
+from ..mesh.batch import BATCH_CELLS, Batch, batches
 from ..mesh.boundary_plan import Face
 from ..problem import Cells, Problem
 from .user_code import reporting
@@ -30,9 +30,9 @@ def _expect(result: object, kind: type[T]) -> T:
     return result
 
 
-def level_states(catalog: Catalog, level: Level, reach: int) -> Iterator[tuple[Batch, State]]:
+def level_states(catalog: Catalog, level: Level, reach: int, cells: int = BATCH_CELLS) -> Iterator[tuple[Batch, State]]:
     """The newest state of a level's local cells. If stencils are to `reach`, its ghost cells must be filled."""
-    for batch in batches(level.geometry, level.layout.valid):
+    for batch in batches(level.geometry, level.layout.valid, cells):
         yield batch, State(catalog, batch, level.time, level.new.data, level.fields, reach)
 
 

@@ -31,6 +31,8 @@ from .hooks import Hooks, level_states
 from .setup import Setup
 from .stepping import LevelStepper
 
+TAGGED_AT_ONCE = 2**15  # cells; criteria make few temporaries, and a batch has a border to evaluate
+
 
 class Physics:
     def __init__(self, setup: Setup, comm: Communicator, report: Callable[[str], None]) -> None:
@@ -133,7 +135,7 @@ class Physics:
             raise StepFailure(f"level {level.index}, {failure}, after an exchange between levels") from None
 
     def tag(self, level: Level) -> Iterator[tuple[Batch, Bools]]:
-        for batch, state in level_states(self.catalog, level, GHOSTS):
+        for batch, state in level_states(self.catalog, level, GHOSTS, TAGGED_AT_ONCE):
             own = self.hooks.tag(batch, state, level.time) if self.hooks.defines("tag") else None
             yield batch, self._criteria.tags(level.index, level.time, batch, state, own)
 
