@@ -56,10 +56,12 @@ class BuildKernels(build_ext):
         openmp = ["-fopenmp"] if self.accepts("-fopenmp", "#include <omp.h>") else []
         if not openmp:
             self.warn("this compiler has no OpenMP: each rank will use one thread")
-        # GCC interleaves independent chains of arithmetic only when asked.
-        scheduling = ["-fschedule-insns"] if self.accepts("-fschedule-insns") else []
+        # GCC interleaves independent chains of arithmetic only when asked. With 16 registers, it must count them.
+        scheduling = {"avx512": ["-fschedule-insns"], "avx2": ["-fschedule-insns", "-fsched-pressure"]}
+        if not all(map(self.accepts, scheduling["avx2"])):
+            scheduling = {}
         for extension in self.extensions:
-            extension.extra_compile_args += openmp + scheduling * extension.name.endswith("avx512")
+            extension.extra_compile_args += openmp + scheduling.get(extension.name.rpartition("_")[2], [])
             extension.extra_link_args += openmp
         super().build_extensions()
 
