@@ -49,7 +49,7 @@ class TypeIa(castro.Problem):
         cold, fractions = cells.evaluate(fuel), self.mixture(progress)
         enthalpy = cold.internal_energy + cold.pressure / cold.density + CARBON_ENERGY * self.carbon * progress
         density: Floats = cold.density
-        for _ in range(12):  # Newton's method on p(rho, h - p / rho), whose slope is about p / rho
+        for _ in range(12):  # at a given enthalpy, the pressure is nearly proportional to the density
             gas = replace(fuel, density=density, pressure=None, temperature=None, mass_fractions=fractions)
             gas = replace(gas, internal_energy=enthalpy - cold.pressure / density)
             density = density * cold.pressure / cells.evaluate(gas).pressure
@@ -61,7 +61,7 @@ class TypeIa(castro.Problem):
             density=self.central_density,
             temperature=self.central_temperature,
             mass_fractions={"C12": self.carbon, "O16": 1 - self.carbon},
-            stop=max(5e8, 5e8 * (1e8 / self.central_density) ** 0.2 * 1.5),
+            stop=max(5e8, 7.5e8 * (1e8 / self.central_density) ** 0.2),  # thinner stars are larger
             least_density=1e3,
             least_temperature=5e7,
         )

@@ -138,7 +138,7 @@ def _inputs_text(new: Assembly, output: Path, folder: Path | None) -> str:
     for key, (declaration, value) in new.setup.inputs.values.items():
         if key == "castro.problem" and (value is None or value.endswith(".py")):
             value = str(Path(new.setup.problem_file).absolute())
-        elif key == "eos.name" and value.endswith(".py"):
+        elif key in ("eos.name", "network.name") and value.endswith((".py", ".json")):
             value = find_file(value, folder)
         if value != declaration.default and key != "amr.restart":
             lines.append(f"{key} = {as_text(value)}")

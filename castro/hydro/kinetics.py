@@ -7,13 +7,14 @@ import numpy as np
 from .._kernels.burner import Integrator, Progress, workspace_size
 from ..arrays import Floats, Ints
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN
+from ..eos.helmholtz_constants import AVOGADRO
 from ..eos.interface import Composition, EquationOfState, Thermodynamics
 from ..eos.inversion import Status
 from ..networks.interface import Network
 from ..networks.species import Species
 from ..parameters import groups
 
-MEV_A_NUCLEON = 1.60217648740e-6 * 6.0221417930e23  # erg/g
+MEV_A_NUCLEON = 1.60217648740e-6 * AVOGADRO  # erg/g
 DIFFERENCE_STEP = 1e-7
 
 

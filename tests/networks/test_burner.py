@@ -208,7 +208,14 @@ def test_the_manuals_network_takes_parameters():
 def test_mistakes_in_a_users_network(old, new, message):
     Path("carbon.py").write_text(NUMPY_CARBON.replace(old, new))
     with pytest.raises(castro.CastroError, match=message):
-        uniform_gas("carbon.py", 1e8, 2e9, FUEL)
+        uniform_gas("carbon.py", 1e8, 2e9, FUEL).run()
+
+
+def test_a_users_network_may_refuse_states_that_the_run_never_reaches():
+    Path("carbon.py").write_text(
+        NUMPY_CARBON.replace("        t9 =", "        assert temperature.min() > 1e8\n        t9 =")
+    )
+    assert burn_one_zone("carbon.py", 1e8, 2e9, FUEL, 1e-7)[0]["Mg24"] > 1e-5
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 """castro-tools enlarge."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import castro
 from castro.tools.cli import main
-from support import finest, run
+from support import ROOT, finest, run
 
 QUICK = ["castro.init_shrink=0.5", "problem.r_init=0.05", "amr.check_file=chk", "amr.plot_files_output=0"]
 
@@ -77,3 +79,12 @@ def test_a_symmetry_plane_is_not_moved(capsys):
     run("sedov_rz", {"max_step": 0})
     assert main(["enlarge", "sedov_rz_chk00000", "new", "sedov_rz"]) == 2
     assert "would move the symmetry plane on the low z face" in capsys.readouterr().err
+
+
+def test_a_network_beside_the_inputs_is_found_from_elsewhere():
+    assert main(["new", "spot", "--dims=1"]) == 0
+    Path("spot/chain.json").write_bytes((ROOT / "castro/networks/alpha_chain.json").read_bytes())
+    changes = ["network.name=chain.json", "max_step=1", "amr.max_level=0"]
+    run("spot/inputs", changes)
+    assert main(["enlarge", "chk00001", "big", "spot/inputs", *changes]) == 0
+    assert castro.Simulation("big.inputs").totals()["mass_He4"] == pytest.approx(2)
