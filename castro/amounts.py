@@ -13,6 +13,8 @@ Amounts = Mapping[str, ArrayLike] | Sequence[ArrayLike]
 
 
 def per_cell(name: str, value: Any, count: int) -> Floats:
+    if type(value) is np.ndarray and value.shape == (count,) and value.dtype == float:
+        return value
     try:
         if np.iscomplexobj(value):
             raise TypeError

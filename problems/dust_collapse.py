@@ -50,6 +50,6 @@ class DustCollapse(castro.Problem):
         inside = list(cells.position)
         inside[face.axis] = np.full(len(cells), (cells.domain.lo, cells.domain.hi)[face.side][face.axis])
         inside[face.axis] += (0.5 - face.side) * cells.dx[face.axis]
-        rate = sum(u * x for u, x in zip(state.velocity, offsets)) * cells.at(*inside).radius ** 2 / cells.radius**4
+        rate = sum(u * x for u, x in zip(state.velocity, offsets)) * (cells.at(*inside).radius / cells.radius**2) ** 2
         velocity = [rate * x for x in offsets]
         return castro.Primitive(density=state.density, internal_energy=state.internal_energy, velocity=velocity)

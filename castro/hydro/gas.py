@@ -91,13 +91,10 @@ class Gas:
 
     def _passives(self, given: Primitive | Source, species: str, count: int) -> Floats:
         layout = self.layout
-        return np.concatenate(
-            [
-                labelled_rows("advected", given.advected, layout.passives[: layout.n_advected], count),
-                labelled_rows("auxiliaries", given.auxiliaries, layout.auxiliaries, count),
-                labelled_rows(species, getattr(given, species), [s.name for s in layout.species], count),
-            ]
-        )
+        advected = labelled_rows("advected", given.advected, layout.passives[: layout.n_advected], count)
+        auxiliaries = labelled_rows("auxiliaries", given.auxiliaries, layout.auxiliaries, count)
+        mixture = labelled_rows(species, getattr(given, species), [s.name for s in layout.species], count)
+        return np.concatenate([advected, auxiliaries, mixture]) if len(advected) + len(auxiliaries) else mixture
 
     def conserved(self, gas: Primitive, count: int, describe_cell: Callable[[int], str]) -> Floats:
         """Every component of the state, for `count` cells. Refuses what is not physical."""
@@ -146,9 +143,10 @@ class Gas:
                 )
             density, energy = found.density, known.get("energy", found.energy)
             state[self.layout.temperature :] = found.temperature, found.pressure, found.gamma_1
-        state[DENSITY], state[MOMENTA], state[INTERNAL] = density, density * velocity, density * energy
-        state[ENERGY] = state[INTERNAL] + 0.5 * (state[MOMENTA] * velocity).sum(axis=0)
-        state[PASSIVE : self.layout.conserved] = density * passives
+        state[DENSITY], state[INTERNAL] = density, density * energy
+        momentum = np.multiply(density, velocity, out=state[MOMENTA])
+        state[ENERGY] = state[INTERNAL] + 0.5 * (momentum * velocity).sum(axis=0)
+        np.multiply(density, passives, out=state[PASSIVE : self.layout.conserved])
         _require("the state", state, np.isfinite(state), "finite", describe_cell)
         return state
 

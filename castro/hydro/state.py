@@ -101,7 +101,7 @@ class State:
 
     @property
     def auxiliaries(self) -> dict[str, Floats]:
-        return dict(self._composition.auxiliaries)
+        return {name: self[f"rho_{name}"] / self.density for name in self._catalog.gas.layout.auxiliaries}
 
     @property
     def advected(self) -> list[Floats]:

@@ -1,8 +1,10 @@
-"""How much memory a rank can count on."""
+"""How much memory a rank can count on, and how it gets it."""
 
 import os
 import resource
 from pathlib import Path
+
+import numpy as np
 
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
@@ -15,3 +17,9 @@ def memory_for_rank(ranks_on_node: int) -> int:
         limits += [int(text)] if text.isdigit() else []
     share, own = min(limits) // ranks_on_node, resource.getrlimit(resource.RLIMIT_AS)[0]
     return share if own == resource.RLIM_INFINITY else min(share, own)
+
+
+def keep_temporaries() -> None:
+    """glibc returns freed memory to the system, unless it has seen a larger block freed. Faulting a batch's
+    temporaries in again and again would double the time of a problem's methods."""
+    np.empty(2**23, np.uint8)

@@ -12,13 +12,14 @@ from ..hydro.time_step import TimeStepper
 from ..io.job_info import job_info_text
 from ..io.outline import Outline
 from ..mesh.communicator import Communicator
-from ..mesh.memory import memory_for_rank
+from ..mesh.memory import keep_temporaries, memory_for_rank
 from .physics import Physics
 from .setup import Setup
 
 
 class Assembly:
     def __init__(self, setup: Setup, comm: Communicator, report: Callable[[str], None]) -> None:
+        keep_temporaries()
         self.setup, self.settings, self.comm = setup, setup.settings, comm
         self.rules = GridRules(self.settings.mesh, setup.geometry, comm.size)
         self.physics = Physics(setup, comm, report)
