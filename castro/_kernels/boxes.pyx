@@ -1,13 +1,13 @@
 """Box algebra that is too branchy for NumPy. A box is (lo, hi), with hi one past the last cell."""
 from libc.stdint cimport int64_t, uint64_t
 
-from .boxlist cimport Box, BoxList, boxes_of, overlap
+from .boxlist cimport Box, BoxList, boxes_of, floor_divide, overlap
 
 import numpy as np
 
 
-cdef inline int64_t floor_divide(int64_t a, int64_t b) noexcept nogil:
-    return a // b - (a % b < 0)
+cdef inline int64_t volume(const Box *box) noexcept nogil:
+    return max(box.hi[0] - box.lo[0], 0) * max(box.hi[1] - box.lo[1], 0) * max(box.hi[2] - box.lo[2], 0)
 
 
 cdef class SpatialHash:
@@ -114,6 +114,46 @@ cdef int cut(Box box, const Box *cutter, BoxList rest) except -1:
             piece.lo[axis] = box.hi[axis] = common.hi[axis]
             rest.append(piece, 0, 0)
     return 0
+
+
+def wrap(const int64_t[:, :, :] boxes, const int64_t[::1] period, const int64_t[::1] periodic):
+    cdef BoxList found = BoxList(), shifts = BoxList()
+    cdef Box domain, image, repeats, shift
+    cdef int64_t n, repeat, rest
+    for axis in range(3):
+        domain.lo[axis], domain.hi[axis] = 0, period[axis]
+    for n in range(boxes.shape[0]):
+        for axis in range(3):
+            repeats.lo[axis] = periodic[axis] * floor_divide(boxes[n, 0, axis], period[axis])
+            repeats.hi[axis] = periodic[axis] * floor_divide(boxes[n, 1, axis] - 1, period[axis]) + 1
+        for repeat in range(volume(&repeats)):
+            rest = repeat
+            for axis in range(3):
+                shift.lo[axis] = period[axis] * (repeats.lo[axis] + rest % (repeats.hi[axis] - repeats.lo[axis]))
+                rest //= repeats.hi[axis] - repeats.lo[axis]
+                image.lo[axis], image.hi[axis] = boxes[n, 0, axis] - shift.lo[axis], boxes[n, 1, axis] - shift.lo[axis]
+                shift.hi[axis] = shift.lo[axis]
+            if overlap(&image, &domain, &image):
+                found.append(image, n, 0)
+                shifts.append(shift, 0, 0)
+    return found.boxes(), found.labels(0), shifts.boxes()
+
+
+def cells(const int64_t[:, :, ::1] boxes):
+    cdef const Box *box = boxes_of(boxes)
+    cdef int64_t n, i, j, k, count = 0
+    for n in range(boxes.shape[0]):
+        count += volume(box + n)
+    result = np.empty((count, 3), np.int64)
+    cdef int64_t[:, ::1] out = result
+    count = 0
+    for n in range(boxes.shape[0]):
+        for k in range(box[n].lo[2], box[n].hi[2]):
+            for j in range(box[n].lo[1], box[n].hi[1]):
+                for i in range(box[n].lo[0], box[n].hi[0]):
+                    out[count, 0], out[count, 1], out[count, 2] = i, j, k
+                    count += 1
+    return result
 
 
 def chop(const int64_t[:, :, ::1] boxes, const int64_t[::1] longest, const int64_t[::1] unit):

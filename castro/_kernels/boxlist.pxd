@@ -15,6 +15,10 @@ cdef inline const Box *boxes_of(const int64_t[:, :, ::1] boxes) noexcept nogil:
     return <const Box *> &boxes[0, 0, 0]
 
 
+cdef inline int64_t floor_divide(int64_t a, int64_t b) noexcept nogil:
+    return a // b - (a % b < 0)
+
+
 cdef inline bint overlap(const Box *a, const Box *b, Box *common) noexcept nogil:
     cdef int axis
     for axis in range(3):

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport llabs
 from libc.string cimport memset
 
-from .boxlist cimport Box, BoxList, boxes_of
+from .boxlist cimport Box, BoxList, floor_divide
 from .region cimport Region, regions_of, row_start
 
 import numpy as np
@@ -33,24 +33,32 @@ cdef void mark_blocks(const Region *region, const uint8_t *tags, const int64_t *
 
 
 def tagged_blocks(const int64_t[:, ::1] table, const uint8_t[::1] tags, const int64_t[::1] block,
-                  const int64_t[::1] buffer, const int64_t[:, :, ::1] reach):
+                  const int64_t[::1] buffer):
     cdef BoxList found = BoxList()
-    cdef uint8_t[:, :, ::1] marks = np.zeros(np.diff(reach, axis=1).max(axis=0)[0, ::-1], np.uint8)
-    cdef const Box *bounds
+    cdef const Region *region
+    cdef int64_t first[3]
     cdef int64_t skipped[3]
+    cdef int64_t most[3]
     cdef int64_t n, i, j, k
     cdef Box unit
+    for axis in range(3):
+        most[axis] = 0
+        for n in range(table.shape[0]):
+            most[axis] = max(most[axis], (regions_of(table)[n].size[axis] + 2 * buffer[axis] - 2) // block[axis] + 2)
+    cdef uint8_t[:, :, ::1] marks = np.zeros((most[2], most[1], most[0]), np.uint8)
     for n in range(table.shape[0]):
-        bounds = boxes_of(reach) + n
+        region = regions_of(table) + n
         for axis in range(3):
-            skipped[axis] = regions_of(table)[n].lo[axis] - bounds.lo[axis] * block[axis]
-        mark_blocks(regions_of(table) + n, &tags[0], &block[0], &buffer[0], skipped, marks)
-        for k in range(bounds.hi[2] - bounds.lo[2]):
-            for j in range(bounds.hi[1] - bounds.lo[1]):
-                for i in range(bounds.hi[0] - bounds.lo[0]):
+            first[axis] = floor_divide(region.lo[axis] - buffer[axis], block[axis])
+            skipped[axis] = region.lo[axis] - first[axis] * block[axis]
+            most[axis] = (skipped[axis] + region.size[axis] + buffer[axis] - 1) // block[axis] + 1
+        mark_blocks(region, &tags[0], &block[0], &buffer[0], skipped, marks)
+        for k in range(most[2]):
+            for j in range(most[1]):
+                for i in range(most[0]):
                     if marks[k, j, i]:
                         marks[k, j, i] = 0
-                        unit.lo[0], unit.lo[1], unit.lo[2] = bounds.lo[0] + i, bounds.lo[1] + j, bounds.lo[2] + k
+                        unit.lo[0], unit.lo[1], unit.lo[2] = first[0] + i, first[1] + j, first[2] + k
                         unit.hi[0], unit.hi[1], unit.hi[2] = unit.lo[0] + 1, unit.lo[1] + 1, unit.lo[2] + 1
                         found.append(unit, 0, 0)
     return found.boxes()
@@ -92,14 +100,33 @@ cdef Cut choose_cut(const int64_t[:, ::1] points, Box box, int64_t[::1] signatur
     return best
 
 
-def cluster(int64_t[:, ::1] points, double efficiency):
+cdef list drop_repeats(int64_t[:, ::1] points, int64_t side):
+    """Move the distinct points to the front. Returns the start and stop of each chunk's, the last chunk first."""
+    cdef int64_t n, start = 0, kept = 0
+    cdef bint same_point, same_chunk
+    chunks = []
+    for n in range(points.shape[0]):
+        same_point = same_chunk = kept > 0
+        for axis in range(3 if kept else 0):
+            same_point &= points[n, axis] == points[kept - 1, axis]
+            same_chunk &= points[n, axis] // side == points[kept - 1, axis] // side
+        if kept and not same_chunk:
+            chunks.append((start, kept))
+            start = kept
+        for axis in range(3):
+            points[kept, axis] = points[n, axis]
+        kept += not same_point
+    return [(start, kept), *reversed(chunks)] if kept else []
+
+
+def cluster(int64_t[:, ::1] points, int64_t side, double efficiency):
     cdef BoxList found = BoxList()
-    cdef int64_t[::1] signature = np.empty(np.ptp(points, axis=0).max() + 1 if points.shape[0] else 0, np.int64)
+    cdef int64_t[::1] signature = np.empty(0, np.int64)
     cdef int64_t start, stop, middle, n
     cdef double volume
     cdef Box box
     cdef Cut cut
-    pending = [(0, points.shape[0])] if points.shape[0] else []
+    pending = drop_repeats(points, side)
     while pending:
         start, stop = pending.pop()
         volume = 1
@@ -108,6 +135,8 @@ def cluster(int64_t[:, ::1] points, double efficiency):
             for n in range(start, stop):
                 box.lo[axis], box.hi[axis] = min(box.lo[axis], points[n, axis]), max(box.hi[axis], points[n, axis] + 1)
             volume *= box.hi[axis] - box.lo[axis]
+            if signature.shape[0] < box.hi[axis] - box.lo[axis]:
+                signature = np.empty(box.hi[axis] - box.lo[axis], np.int64)
         if stop - start >= efficiency * volume:
             found.append(box, 0, 0)
             continue

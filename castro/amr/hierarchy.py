@@ -199,12 +199,13 @@ class Hierarchy:
             index, geometry, block = level.index, level.geometry, rules.block(level.index)
             level.with_ghosts()
             with self.comm.together():
-                blocks = clustering.tagged_blocks(self.physics.tag(level), geometry, block, rules.buffer(index))
+                tagged = clustering.tagged_blocks(self.physics.tag(level), geometry, block, rules.buffer(index))
             if index + 1 in wanted:
                 share = wanted[index + 1][self.comm.rank :: self.comm.size]
                 above = box.grow(share, geometry.along_axes(rules.nesting(index + 1)))
                 above = box.coarsen(above, geometry.along_axes(block * rules.ratio(index), 1))
-                blocks = np.concatenate([blocks, clustering.blocks_in(above, geometry, block)])
+                tagged = np.concatenate([tagged, above])
+            blocks = clustering.blocks_in(tagged, geometry, block)
             wanted[index] = clustering.cover_together(blocks, geometry, block, rules.mesh.grid_eff, self.comm)
         return wanted
 

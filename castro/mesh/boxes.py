@@ -39,11 +39,6 @@ def grow(boxes: Ints, cells: ArrayLike) -> Ints:
     return boxes + OUTWARD * cells
 
 
-def shift(boxes: Ints, offsets: Ints) -> Ints:
-    """Each box moved by its own row of offsets."""
-    return boxes + offsets[:, None]
-
-
 def refine(boxes: Ints, ratio: Ints) -> Ints:
     return boxes * ratio
 

@@ -1,12 +1,12 @@
 """The physical domain, and how one level's cells divide it."""
 
-import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 
+from .._kernels import boxes as kernel
 from ..arrays import Floats, Ints
 from . import boxes as box
 
@@ -101,15 +101,10 @@ class Geometry:
         """The regions, less what lies beyond a boundary that is not periodic. Some may be empty."""
         return box.intersect(regions, self._interior)
 
+    @cached_property
+    def _wrapping(self) -> tuple[Ints, Ints]:
+        return self.domain[0, box.HI], np.array(self.periodic + (False,) * (3 - self.dims), np.int64)
+
     def wrap(self, regions: Ints) -> tuple[Ints, Ints, Ints]:
-        """The regions' images in the domain, the region of each, and the shift from image to region."""
-        period, clipped = self.domain[0, box.HI], self.clip(regions)
-        if not (any(self.periodic) and len(regions)):
-            kept = np.flatnonzero(box.is_filled(clipped))
-            return clipped[kept], kept, np.zeros((len(kept), 3), np.int64)
-        first, last = clipped[:, box.LO].min(axis=0) // period, (clipped[:, box.HI].max(axis=0) - 1) // period
-        repeats = [range(low, high + 1) for low, high in zip(first, last)]
-        shifts = np.array(list(itertools.product(*repeats)), np.int64).reshape(-1, 3) * period
-        images = box.intersect((clipped - shifts[:, None, None]).reshape(-1, 2, 3), self.domain)
-        kept = np.flatnonzero(box.is_filled(images))
-        return images[kept], kept % len(regions), shifts[kept // len(regions)]
+        """The regions' images in the domain, the region of each, and what must be added to put an image back."""
+        return kernel.wrap(regions, *self._wrapping)

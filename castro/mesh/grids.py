@@ -43,13 +43,13 @@ class Grids:
     def overlaps(self, regions: Ints) -> Overlaps:
         images, region, shifts = self.geometry.wrap(regions)
         cells, image, grid = self._hash.overlaps(images)
-        return Overlaps(region[image], box.shift(cells, shifts[image]), grid, cells)
+        return Overlaps(region[image], cells + shifts[image], grid, cells)
 
     def uncovered(self, regions: Ints) -> tuple[Ints, Ints]:
         """The pieces of the regions that are in the domain but in no grid, with the region of each."""
         images, region, shifts = self.geometry.wrap(regions)
         cells, image = self._hash.remainders(images)
-        return box.shift(cells, shifts[image]), region[image]
+        return cells + shifts[image], region[image]
 
     def covers_exactly(self, boxes: Ints) -> bool:
         """Whether these disjoint boxes hold the same cells as the grids, however they are cut."""

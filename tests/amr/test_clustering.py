@@ -43,14 +43,25 @@ def test_boxes_cover_the_padded_tags_efficiently(random, block, buffer, efficien
     shape, sizes = geometry.domain[0, 1], geometry.along_axes(block, 1)
     tags = random.random(shape) < 0.1 * random.random() ** 3
     batch = Batch(geometry, regions.packed(geometry.domain)[0])
-    blocks = clustering.tagged_blocks([(batch, tags.ravel(order="F"))], geometry, block, buffer)
+    tagged = clustering.tagged_blocks([(batch, tags.ravel(order="F"))], geometry, block, buffer)
+    blocks = clustering.blocks_in(tagged, geometry, block)
     needed = np.unique(np.argwhere(spread(tags, buffer, geometry.periodic)) // sizes, axis=0)
-    assert sorted(blocks.tolist()) == needed.tolist()
+    assert np.unique(blocks, axis=0).tolist() == needed.tolist()
 
     boxes = clustering.cover(blocks, geometry, block, efficiency)
     count, wanted = painted(boxes, shape), painted(box.refine(box.from_corners(needed, needed + 1), sizes), shape)
     assert count.max(initial=0) <= 1 and (count >= wanted).all() and (boxes % sizes == 0).all()
     assert all(wanted[box.slices(cells, 0)].mean() >= efficiency - 1e-12 for cells in boxes)
+
+
+@given(seeds, st.integers(2, 9))
+def test_each_chunk_is_clustered_alone_however_often_its_blocks_repeat(random, side):
+    geometry = Geometry((0.0,) * 3, (1.0,) * 3, (20,) * 3, (False,) * 3)
+    blocks = np.unique(random.integers(0, 20, (300, 3)), axis=0)
+    chunks, numbers = np.unique(blocks // side, axis=0, return_inverse=True)
+    alone = [clustering.cover(blocks[numbers.ravel() == n], geometry, 1, 0.3) for n in range(len(chunks))]
+    together = clustering.cover(random.permutation(np.vstack([blocks, blocks[::3]])), geometry, 1, 0.3, side)
+    assert sorted(together.tolist()) == sorted(np.concatenate(alone).tolist())
 
 
 def test_clustering_cuts_at_gaps_and_corners():
