@@ -86,6 +86,16 @@ def test_thin_gas_behaves_as_dense_gas(shape, scheme):
         assert np.array_equal(finest(thin, field), scale * finest(dense, field)), field
 
 
+def test_round_off_does_not_switch_the_limiter_beside_level_data():
+    def carried(noise):
+        bumps = np.tile([0, 0, 0, 0, 1e-3, 0, 0, 0.2, 0.2, 0.2], 20) + 0.3
+        bumps += noise * np.random.default_rng(0).normal(size=200)
+        gas = problem(lambda cells: castro.Primitive(density=1.0, pressure=1.0, velocity=[1.0], advected=[bumps]))
+        return finest(run(grid(200, PERIODIC) | {"castro.n_advected": 1, "max_step": 1}, problem=gas), "adv_0")
+
+    assert abs(carried(1e-15) - carried(0)).max() < 1e-13
+
+
 @pytest.mark.parametrize("solver", [0, 1, 2])
 @pytest.mark.parametrize("reconstruction", [0, 1, 2])
 def test_instruction_sets_agree_to_round_off(reconstruction, solver):

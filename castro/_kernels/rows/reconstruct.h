@@ -60,9 +60,10 @@ INLINE Profile extremum_preserving_profile(Profile p, const vec step[4], vec fac
 {
     vec zero = splat(0), small = lesser_magnitude(p.low, p.high);
     vec large = greater_magnitude(p.low, p.high);
-    mask trust_cells = below(lesser_magnitude(faces_before, faces_after), lesser_magnitude(step[1], step[2]));
-    vec turn = choose(trust_cells, step[1] * step[2], faces_before * faces_after);
-    mask extremum = at_most(zero, p.low * p.high) | (below(small + small, large) & at_most(turn, zero));
+    vec across_faces = lesser_magnitude(faces_before, faces_after), across_cells = lesser_magnitude(step[1], step[2]);
+    vec turn = choose(below(across_faces, across_cells), step[1] * step[2], faces_before * faces_after);
+    mask level = at_most(greater(across_faces, across_cells), 1e-7 * large); /* so round-off cannot pick turn's sign */
+    mask extremum = at_most(zero, p.low * p.high) | (below(small + small, large) & (at_most(turn, zero) | level));
 
     /* At an extremum, scale the parabola until its curvature is no more than its neighbours'. */
     vec before = step[1] - step[0], here = step[2] - step[1], after = step[3] - step[2];
