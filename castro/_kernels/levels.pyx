@@ -5,31 +5,51 @@ from libc.stdint cimport int64_t
 from .region cimport Radial, Region, cell_volume, face_area, regions_of, row_start
 
 
+cdef inline void add_means(const double *row, int64_t ratio, int64_t count, double share, double *out) noexcept nogil:
+    cdef int64_t i, a
+    cdef double total
+    for i in range(count):
+        total = row[i * ratio]
+        for a in range(1, ratio):
+            total += row[i * ratio + a]
+        out[i] += share * total
+
+
+cdef inline void add_radial_means(const double *row, int64_t ratio, int64_t count, double share, double *out,
+                                  Radial radial, int64_t first_cell) noexcept nogil:
+    cdef int64_t i, a
+    cdef double total, volume, weight
+    for i in range(count):
+        total = volume = 0
+        for a in range(i * ratio, (i + 1) * ratio):
+            weight = cell_volume(radial, first_cell + a)
+            total, volume = total + weight * row[a], volume + weight
+        out[i] += share * ratio * (total / volume)
+
+
 cdef void average_region(const Region *region, const double *fine, const Region *parents, double *coarse,
                          Radial radial) noexcept nogil:
-    cdef int64_t rx = region.size[0] // parents.size[0], ry = region.size[1] // parents.size[1]
-    cdef int64_t rz = region.size[2] // parents.size[2], i, j, k, a, b, c
-    cdef double total, volume, weight, share = 1.0 / (rx * ry * rz)
+    cdef int64_t count = parents.size[0], rx = region.size[0] // count, ry = region.size[1] // parents.size[1]
+    cdef int64_t rz = region.size[2] // parents.size[2], i, j, k, b, c
+    cdef double share = 1.0 / (rx * ry * rz)
     cdef const double *row
     cdef double *out
     for k in range(parents.size[2]):
         for j in range(parents.size[1]):
             out = coarse + row_start(parents, j, k)
-            for i in range(parents.size[0]):
+            for i in range(count):
                 out[i] = 0
             for c in range(rz):
                 for b in range(ry):
                     row = fine + row_start(region, j * ry + b, k * rz + c)
-                    if rx == 2 and not radial.power:
-                        for i in range(parents.size[0]):
-                            out[i] += share * (row[2 * i] + row[2 * i + 1])
-                        continue
-                    for i in range(parents.size[0]):
-                        total = volume = 0
-                        for a in range(i * rx, (i + 1) * rx):
-                            weight = cell_volume(radial, region.lo[0] + a)
-                            total, volume = total + weight * row[a], volume + weight
-                        out[i] += share * rx * (total / volume)
+                    if radial.power:
+                        add_radial_means(row, rx, count, share, out, radial, region.lo[0])
+                    elif rx == 2:  # the usual cases get loops of a known length
+                        add_means(row, 2, count, share, out)
+                    elif rx == 1:
+                        add_means(row, 1, count, share, out)
+                    else:
+                        add_means(row, rx, count, share, out)
 
 
 def average(const int64_t[:, ::1] regions, const double[:, ::1] fine, const int64_t[:, ::1] parents,

@@ -94,6 +94,10 @@ cdef extern from "rows/viscosity.h" nogil:
     void add_viscous_flux(const Scheme *, Span, const double **nodes, double dx, const double *left,
                           const double *right, double *flux)
 
+cdef extern from "rows/species.h" nogil:
+    void bound_species_fluxes(const Scheme *, Span, int axis, const double *courant, const double *left,
+                              const double *right, double *fluxes)
+
 cdef extern from "rows/settle.h" nogil:
     ctypedef struct Settling:
         const double *gas_constants

@@ -14,6 +14,20 @@ cdef void find_divergence(Tile *t, long k) noexcept nogil:
                     plane(t.divergence, k) + narrow_index(t, 0, 0))
 
 
+cdef inline Span face_span(const Tile *t, int axis) noexcept nogil:
+    return span_of(t, t.size[X] + (axis == X), t.size[Y] + (axis == Y))
+
+
+cdef void bound_species(Tile *t, int axis, long k) noexcept nogil:
+    cdef const double *right = t.sweep.before + level_index(t, 0, 0, k)
+    cdef double courant[3]
+    cdef int n
+    for n in range(3):
+        courant[n] = t.active[n] * t.sweep.dt / t.sweep.mesh.dx[n]
+    bound_species_fluxes(&t.sweep.scheme, face_span(t, axis), axis, courant, right - t.region.stride[axis], right,
+                         plane(t.flux[axis], k) + narrow_index(t, 0, 0))
+
+
 cdef void add_viscosity(Tile *t, int axis, long k) noexcept nogil:
     cdef const double *nodes[4]
     cdef long start = narrow_index(t, 0, 0)
@@ -24,8 +38,18 @@ cdef void add_viscosity(Tile *t, int axis, long k) noexcept nogil:
     for n in range(4):
         offset[b], offset[c] = t.active[b] * (n & 1), t.active[c] * (n >> 1)
         nodes[n] = plane(t.divergence, k + offset[Z]) + narrow_index(t, offset[X], offset[Y])
-    add_viscous_flux(&t.sweep.scheme, span_of(t, t.size[X] + (axis == X), t.size[Y] + (axis == Y)), nodes,
-                     t.sweep.mesh.dx[axis], right - t.region.stride[axis], right, plane(t.flux[axis], k) + start)
+    add_viscous_flux(&t.sweep.scheme, face_span(t, axis), nodes, t.sweep.mesh.dx[axis],
+                     right - t.region.stride[axis], right, plane(t.flux[axis], k) + start)
+
+
+cdef inline void scale_rows(double factor, long width, long rows, const double *source, long source_pitch,
+                            double *target, long target_pitch) noexcept nogil:
+    cdef long i, j
+    for j in range(rows if width == 1 else 0):  # a column would spend its time starting the inner loop
+        target[j * target_pitch] = factor * source[j * source_pitch]
+    for j in range(0 if width == 1 else rows):
+        for i in range(width):
+            target[j * target_pitch + i] = factor * source[j * source_pitch + i]
 
 
 cdef void record_probes(Tile *t, long k) noexcept nogil:
@@ -35,7 +59,6 @@ cdef void record_probes(Tile *t, long k) noexcept nogil:
     cdef const double *flux
     cdef const double *source
     cdef double *out
-    cdef double *target
     cdef long first[3]
     cdef long stop[3]
     cdef long n, c, i, j, conserved = PASSIVE + s.scheme.n_scalars + s.scheme.n_species
@@ -48,14 +71,14 @@ cdef void record_probes(Tile *t, long k) noexcept nogil:
         if not (first[Z] <= k < stop[Z] and t.active[probe.axis]) or min(stop[X], stop[Y]) <= 0:
             continue
         flux = shifted(t.flux[probe.axis], k, t.narrow, probe.axis, probe.side)
+        i, j = max(first[X], 0), max(first[Y], 0)
+        flux += narrow_index(t, i, j)
+        out = s.recorded + row_start(&probe.cells, j - first[Y], k - first[Z]) + i - first[X]
         for c in range(conserved + 1):
             source = flux + (FACE_PRESSURE if c == conserved else
                              FLUXES + c * PLANE if c < PASSIVE + s.scheme.n_transported else MASS_FLUX)
-            out = s.recorded + c * s.recorded_component - first[X]
-            for j in range(max(first[Y], 0), stop[Y]):
-                target = out + row_start(&probe.cells, j - first[Y], k - first[Z])
-                for i in range(max(first[X], 0), stop[X]):
-                    target[i] = s.dt * source[narrow_index(t, i, j)]
+            scale_rows(s.dt, stop[X] - i, stop[Y] - j, source, t.narrow, out + c * s.recorded_component,
+                       probe.cells.stride[Y])
 
 
 cdef void record_mass_flux(Tile *t, int axis, long k) noexcept nogil:
@@ -77,6 +100,8 @@ cdef void update_plane(Tile *t, long newest) noexcept nogil:
         pairs[axis].low = NULL
         faces = newest if axis == Z else k
         if t.active[axis] and faces >= 0:
+            if s.scheme.n_species > 1:
+                bound_species(t, axis, faces)
             if s.scheme.viscosity:
                 add_viscosity(t, axis, faces)
             if s.mass_flux:

@@ -76,6 +76,7 @@ KERNEL void update_state(const Scheme *scheme, const FluxPair *pairs, Span span,
     const long temperature = temperature_component(scheme) * span.component;
     FOR_VECTORS(span) {
         const long at = j * span.narrow + i, cell = j * span.level + i;
+        expect_next_row(span, after + cell, PASSIVE + n_transported);
         if (!ideal) /* the EOS starts its iteration from the last temperature */
             store_first(after + cell + temperature, load(before + cell + temperature), span.width - i);
         vec loss[PASSIVE] = {0};

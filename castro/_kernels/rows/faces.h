@@ -66,24 +66,17 @@ INLINE Solution solve_vector(int solver, int ideal, int correct, const Scheme *s
                       choose(g.from_left, left.volume, right.volume)};
 }
 
-/* Passives ride on the mass flux. Final species fluxes are scaled to sum to it (Plewa & Mueller 1999). */
+/* Passives ride on the mass flux. */
 INLINE void store_passive_fluxes(int correct, const Scheme *s, const Faces *f, long i, const Solution *solution)
 {
     const mask from_left = solution->g.from_left;
-    double *flux = f->flux + i + PASSIVE_FLUX;
-    vec mass_flux = solution->g.rho * solution->g.u, fraction_sum = splat(0);
+    vec mass_flux = solution->g.rho * solution->g.u;
     for (int k = 0; k < s->n_transported; k++) {
         const long at = i + SCALARS + k * PLANE;
-        vec q = choose(from_left, load(f->left + at), load(f->right + at));
+        vec q = upwind(from_left, f->left, f->right, at);
         if (correct)
-            q = corrected(q, choose(from_left, load(f->left_loss + at), load(f->right_loss + at)),
-                          solution->mass_loss, solution->volume);
-        if (k >= s->n_scalars) fraction_sum += q;
-        store(flux + k * PLANE, mass_flux * q);
-    }
-    if (f->final && s->n_species > 1) {
-        vec scale = choose(positive(fraction_sum), 1 / fraction_sum, splat(1));
-        for (int k = s->n_scalars; k < s->n_transported; k++) store(flux + k * PLANE, scale * load(flux + k * PLANE));
+            q = corrected(q, upwind(from_left, f->left_loss, f->right_loss, at), solution->mass_loss, solution->volume);
+        store(f->flux + i + PASSIVE_FLUX + k * PLANE, mass_flux * q);
     }
 }
 

@@ -53,12 +53,23 @@ typedef struct {
     for (long j = 0; j < (span).rows; j++) \
         for (long i = 0; i < (span).width; i += LANES)
 
+/* A tile's rows in the level's buffer are too short and too many for the processor to foresee. */
+INLINE void expect_next_row(Span span, const double *cell, int components)
+{
+    for (int c = 0; c < components; c++) __builtin_prefetch(cell + span.level + c * span.component);
+}
+
 /* Component offsets of the velocity along an axis and across it. */
 typedef struct { long normal, across[2]; } Frame;
 
 INLINE Frame frame_of(int axis)
 {
     return (Frame){axis * PLANE, {(axis + 1) % 3 * PLANE, (axis + 2) % 3 * PLANE}};
+}
+
+INLINE vec upwind(mask from_left, const double *left, const double *right, long at)
+{
+    return choose(from_left, load(left + at), load(right + at));
 }
 
 INLINE int temperature_component(const Scheme *s) { return PASSIVE + s->n_scalars + s->n_species; }

@@ -9,6 +9,7 @@ KERNEL void convert_to_primitives(const Scheme *scheme, Span span, const double 
     FOR_VECTORS(span) {
         const double *u = state + j * span.level + i;
         double *q = primitives + j * span.wide + i;
+        expect_next_row(span, u, s.ideal ? PASSIVE + s.n_transported : temperature_component(&s) + 3);
         vec rho = load(u), volume = 1 / rho, rho_e = load(u + INTERNAL * n);
         store(q + RHO, rho);
         for (int d = 0; d < 3; d++) store(q + VEL + d * PLANE, load(u + (MOMENTUM + d) * n) * volume);

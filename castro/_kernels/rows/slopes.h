@@ -1,6 +1,7 @@
 /* Conservative interpolation from coarse cells, a vector of parents at a time. */
 #pragma once
 #include "reconstruct.h"
+#include "species.h"
 
 enum { MAX_RATIO = 4, MAX_CHILDREN = MAX_RATIO * MAX_RATIO * MAX_RATIO };
 
@@ -48,20 +49,24 @@ INLINE vec limit_slopes(const Interpolation *how, const Family *f, const double 
     return scale * excursion;
 }
 
-/* Make the slopes of fractions sum to zero, by shrinking those of the sign that is in excess. */
+/* Make the slopes of fractions sum to zero. */
 INLINE void balance_slopes(Linear *fractions, int count)
 {
     for (int d = 0; count && d < 3; d++) {
-        vec zero = splat(0), rising = zero, falling = zero;
-        for (int n = 0; n < count; n++)
-            rising += greater(fractions[n].slope[d], zero), falling += greater(-fractions[n].slope[d], zero);
-        vec shrink = lesser(rising, falling) / greater(rising, falling);
-        for (int n = 0; n < count; n++) {
-            vec slope = fractions[n].slope[d];
-            mask in_excess = (positive(slope) & below(falling, rising)) | (positive(-slope) & below(rising, falling));
-            fractions[n].slope[d] = choose(in_excess, shrink * slope, slope);
-        }
+        Imbalance sums = {0};
+        for (int n = 0; n < count; n++) count_change(&sums, fractions[n].slope[d]);
+        Imbalance factors = balancing_factors(sums);
+        for (int n = 0; n < count; n++) fractions[n].slope[d] = balanced_change(factors, fractions[n].slope[d]);
     }
+}
+
+/* Ghost cells lie in short rows far apart, which the processor cannot foresee. */
+INLINE void expect_children(const int ratio[3], const Family *f, double *fine)
+{
+    for (int lane = 0; lane < LANES; lane += 2)
+        for (int k = 0; f->first_child[lane] >= 0 && k < ratio[2]; k++)
+            for (int j = 0; j < ratio[1]; j++)
+                __builtin_prefetch(fine + f->first_child[lane] + j * f->fine_step[1] + k * f->fine_step[2], 1);
 }
 
 /* mean + slope . offset; for a carried quantity, the mean is per unit of the child's carrier. */
@@ -88,6 +93,7 @@ KERNEL void interpolate_family(const Interpolation *interpolation, const Family 
     vec one = splat(1), carrier = load(coarse), leverage = one, carriers[MAX_CHILDREN], others[MAX_CHILDREN];
     for (int c = 0; c < how.components; c++) {
         const double *q = coarse + c * how.coarse_component;
+        expect_children(how.ratio, f, fine + c * how.fine_component);
         if (c < how.first_carried || c >= how.stop_carried) {
             vec change = limit_slopes(&how, f, q, 0, one, lines + c);
             if (c == 0) leverage = carrier / (carrier - change); /* the lightest child feels a carried change most */
