@@ -1,4 +1,4 @@
-# The hydrodynamics of one level, with its forces and the interpolation of its ghost cells.
+# The vector kernels of one level: its hydrodynamics, its forces, interpolation, and multigrid's smoother.
 # The hydro_*.pyx modules compile this once for each instruction set.
 from cython.parallel cimport prange
 from libc.stdint cimport int64_t
@@ -23,6 +23,7 @@ include "update.pxi"
 include "forces.pxi"
 include "radial.pxi"
 include "interpolate.pxi"
+include "smoothing.pxi"
 
 VECTOR_LANES = LANES
 

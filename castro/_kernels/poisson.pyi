@@ -2,23 +2,6 @@ from collections.abc import Mapping
 
 from ..arrays import Floats, Ints
 
-Laplacian = Mapping[str, object]
-
-def relax(tiles: Ints, operator: Laplacian, phi: Floats, rhs: Floats, step: Floats, colour: int, threads: int) -> None:
-    """Gauss-Seidel on the red (0) or black (1) cells: phi += step (rhs - L phi)."""
-
-def residual(tiles: Ints, operator: Laplacian, phi: Floats, rhs: Floats, out: Floats, threads: int) -> None: ...
-def relaxation_steps(tiles: Ints, operator: Laplacian, step: Floats, omega: float) -> None:
-    """omega over the operator's diagonal. On entry `step` holds minus the part that the edges add to that."""
-
-def largest(tiles: Ints, values: Floats, out: Floats, threads: int) -> None:
-    """The largest magnitude in each tile, or NaN if it has one."""
-
-def fill_edges(
-    ghosts: Ints, directions: Ints, weights: Floats, phi: Floats, packed: Ints, values: Floats | None, threads: int
-) -> None:
-    """Each ghost cell is a weighted sum of a boundary value (or zero) and the first two cells inside."""
-
 def interpolate_faces(
     patches: Ints,
     coarse: Floats,

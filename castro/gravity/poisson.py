@@ -33,7 +33,7 @@ class LevelPotential(Unknown):
 
     def __init__(self, level: Level, symmetry: Symmetry, margin: int) -> None:
         ratio = level.geometry.n_cell[0] // level.coarser.geometry.n_cell[0] if level.coarser else 0
-        super().__init__(level.grids, symmetry.mirrors, ratio, level.comm)
+        super().__init__(level.grids, symmetry.mirrors, ratio, level.comm, level.contents.kernels)
         self.level, layout = level, self.stage.layout
         self.inwards, self.outwards = (
             CopyPlan.into(layout.valid, level.layout),
@@ -173,9 +173,8 @@ class PoissonGravity(Gravity):
             potential.lagged_residual, potential.lagged_excess = None, self._excess(potential)
             if level.inner:
                 self._set_problem([potential], level.time, [level.old])
-                potential.fill_ghosts()
                 potential.lagged_residual = potential.stage.new_field()
-                potential.stage.residual(potential.phi, potential.rhs, potential.lagged_residual)
+                potential.residual(potential.lagged_residual)
             copying.assign(potential.start, potential.phi, level.comm.threads)
 
     def before_step(self, level: Level, time: float) -> MultiFab:

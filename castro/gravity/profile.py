@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._kernels import poisson
 from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats, Ints
@@ -71,9 +70,7 @@ class Extents:
 
 def peak(level: Level, values: Floats) -> float:
     """Collective: the largest magnitude in a level's first row of values. Infinity stands for a NaN."""
-    tiles = np.empty(len(level.layout.tiles))
-    poisson.largest(level.layout.tiles, values, tiles, level.comm.threads)
-    return level.comm.maximum(np.nan_to_num(tiles.max(initial=0), nan=np.inf, posinf=np.inf))[0]
+    return level.comm.maximum(level.contents.kernels.largest(level.layout.tiles, values, level.comm.threads))[0]
 
 
 class Shells(NamedTuple):

@@ -1,5 +1,8 @@
 """Planned communication: built once for a set of grids, then run many times."""
 
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from .._kernels import copying
@@ -9,11 +12,19 @@ from . import regions
 from .multifab import Layout
 
 
+class Messages(NamedTuple):
+    """The buffers must last until the requests are complete."""
+
+    requests: list[Any]
+    outgoing: Mapping[int, Floats]
+    incoming: Mapping[int, Floats]
+
+
 class CopyPlan:
     """Fills regions of a local buffer from the boxes of a layout, whichever ranks hold them.
 
     Each rank plans only what it receives, and tells the owners what to send. Building and running
-    a plan are collective.
+    a plan are collective. `origins` and `destinations` are the copies within this rank, and `arrivals` the rest.
     """
 
     def __init__(self, source: Layout, grid_numbers: Ints, cells: Ints, destinations: Ints) -> None:
@@ -21,8 +32,8 @@ class CopyPlan:
         self._comm = comm = source.comm
         owners = source.grids.owners[grid_numbers]
         local = owners == comm.rank
-        self._origins = source.regions(source.local_numbers(grid_numbers[local]), cells[local])
-        self._destinations = destinations[local]
+        self.origins = source.regions(source.local_numbers(grid_numbers[local]), cells[local])
+        self.destinations, self.arrivals = destinations[local], destinations[~local]
 
         self._receives, self._sends, requests = {}, {}, {}
         for rank in sorted(set(owners[~local].tolist())):
@@ -50,13 +61,25 @@ class CopyPlan:
 
     def run(self, source: Floats, target: Floats, later: Floats | None = None, fraction: float = 0) -> None:
         """Fill every component of `target` from `source`, or from `fraction` of the way to `later`."""
-        threads = self._comm.threads
-        incoming = {rank: np.empty((len(target), length)) for rank, (*_, length) in self._receives.items()}
-        outgoing = {rank: np.empty((len(target), length)) for rank, (*_, length) in self._sends.items()}
-        for rank, (origins, message, _) in self._sends.items():
-            copying.copy(origins, source, message, outgoing[rank], threads, later, fraction)
-        requests = self._comm.start_exchange(outgoing, incoming)
-        copying.copy(self._origins, source, self._destinations, target, threads, later, fraction)
-        self._comm.finish_exchange(requests)
-        for rank, (destinations, message, _) in self._receives.items():
-            copying.copy(message, incoming[rank], destinations, target, threads)
+        messages = self.send(source, len(target), later, fraction)
+        copying.copy(self.origins, source, self.destinations, target, self._comm.threads, later, fraction)
+        self.receive(messages, target)
+
+    def send(
+        self, source: Floats, components: int, later: Floats | None = None, fraction: float = 0
+    ) -> Messages | None:
+        """Start what passes between ranks. No other plan may start before `receive`."""
+        if not (self._sends or self._receives):
+            return None
+        incoming = {rank: np.empty((components, length)) for rank, (_, _, length) in self._receives.items()}
+        outgoing = {}
+        for rank, (origins, message, length) in self._sends.items():
+            outgoing[rank] = np.empty((components, length))
+            copying.copy(origins, source, message, outgoing[rank], self._comm.threads, later, fraction)
+        return Messages(self._comm.start_exchange(outgoing, incoming), outgoing, incoming)
+
+    def receive(self, messages: Messages | None, target: Floats) -> None:
+        if messages:
+            self._comm.finish_exchange(messages.requests)
+            for rank, (destinations, message, _) in self._receives.items():
+                copying.copy(message, messages.incoming[rank], destinations, target, self._comm.threads)

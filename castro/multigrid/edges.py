@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .._kernels import poisson
 from ..amr.interface import exposed_layers
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
 from ..mesh.batch import Batch
@@ -40,7 +40,7 @@ class Edges:
     """Values are packed: first those at the level's edge, then those on the domain's faces."""
 
     def __init__(self, layout: Layout, cover: Grids, conditions: Conditions) -> None:
-        geometry, self._threads = layout.geometry, layout.comm.threads
+        geometry = layout.geometry
         cells, numbers, directions = exposed_layers(cover, layout.boxes)
         self.inner_cells, self.inner_directions = cells, directions
         parts = [(cells, numbers, directions, np.tile(conditions.level_edge, (len(cells), 1)))]
@@ -55,10 +55,10 @@ class Edges:
         self.packed, self.count = regions.packed(cells)
         self.inner_count = int(box.volumes(self.inner_cells).sum())
 
-    def fill(self, phi: Floats, values: Floats | None = None, weights: Floats | None = None) -> None:
-        """Ghost cells that other boxes cover must be filled first. Without `values`, they are zero."""
-        weights = self.weights if weights is None else weights
-        poisson.fill_edges(self.ghosts, self.directions, weights, phi, self.packed, values, self._threads)
+    @cached_property
+    def table(self) -> Ints:
+        """As the kernels take it."""
+        return np.hstack([self.ghosts, self.packed, self.directions])
 
     def face_points(self) -> tuple[Floats, Floats]:
         """The centres [axis, point] of the faces on the domain's boundary, and the weight of the value at each."""

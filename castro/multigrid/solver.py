@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._kernels import copying, poisson
+from .._kernels.select import Kernels
 from ..arrays import Floats
 from ..errors import CastroError
 from ..mesh import regions
@@ -24,9 +25,11 @@ STALL_CYCLES, STALL_FACTOR = 4, 0.5  # a solve that gains less than this factor 
 class Unknown:
     """The solution on one level, with its right-hand side and its boundary values."""
 
-    def __init__(self, grids: Grids, mirrors: Mapping[Face, bool], ratio: int, comm: Communicator) -> None:
+    def __init__(
+        self, grids: Grids, mirrors: Mapping[Face, bool], ratio: int, comm: Communicator, kernels: Kernels
+    ) -> None:
         """`ratio` is that to the next coarser level, if there is one."""
-        self.stage = stage = Stage(grids, mirrors, ratio / 2, True, comm)
+        self.stage = stage = Stage(grids, mirrors, ratio / 2, True, comm, kernels)
         self.phi, self.rhs = stage.new_field(), stage.new_field()
         self.edge_values = np.zeros((1, stage.edges.count))
         self.junctions: list[Junction] = []  # one for each halving down to the coarser level
@@ -45,8 +48,9 @@ class Unknown:
             junction.transfer.prolong(source, target)
             source = target
 
-    def fill_ghosts(self) -> None:
-        self.stage.fill_ghosts(self.phi, self.edge_values)
+    def residual(self, out: Floats) -> Floats:
+        """That of this level alone. Fills the ghost cells, and returns this rank's largest |out| and |phi|."""
+        return self.stage.sweeper.residual(self.phi, self.rhs, self.edge_values, out, measure=True)
 
     def downhill(self, axis: int, finer: Junction | None, excess: Floats | None) -> Floats:
         """Minus the gradient at the cells' centres, in scratch. Beside a finer level it has that level's `excess`."""
@@ -73,21 +77,22 @@ def _remove_mean(levels: Sequence[Unknown], fields: list[Floats]) -> None:
         field -= total / volume
 
 
-def find_residuals(levels: Sequence[Unknown]) -> float:
-    """Put the composite residual in each stage's right-hand side, and return its largest magnitude on this rank."""
+def find_residuals(levels: Sequence[Unknown]) -> tuple[float, float]:
+    """Put the composite residual in each stage's right-hand side. Returns, for this rank, its largest magnitude
+    and how much of that could be round-off."""
     pairs = list(itertools.pairwise(levels))
     for coarse, fine in reversed(pairs):
         fine.junctions[0].interface.average_down(fine.phi, coarse.phi)
     for coarse, fine in pairs:
         fine.junctions[0].interpolate(coarse.phi, fine.edge_values)
-    for level in levels:
-        level.fill_ghosts()
-        level.stage.residual(level.phi, level.rhs, level.stage.rhs)
+    residuals, potentials = zip(*(level.residual(level.stage.rhs) for level in levels))
     for coarse, fine in reversed(pairs):
         junction = fine.junctions[0]
         junction.interface.reflux(junction.excess(fine.phi, coarse.phi), coarse.stage.rhs)
         junction.interface.average_down(fine.stage.rhs, coarse.stage.rhs)
-    return max(level.stage.largest(level.stage.rhs) for level in levels)
+    largest = max([residuals[-1], *(level.stage.largest(level.stage.rhs) for level in levels[:-1])])
+    terms = max(phi * level.stage.sweeper.operator_norm for phi, level in zip(potentials, levels))
+    return largest, 2 * math.ulp(1) * terms
 
 
 def cycle(levels: Sequence[Unknown]) -> None:
@@ -115,9 +120,7 @@ def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> 
         _remove_mean(levels, [level.rhs for level in levels])
     history: list[float] = []
     while True:
-        residual = find_residuals(levels)
-        round_off = max(level.stage.largest(level.phi) * level.stage.operator_norm for level in levels)
-        residual, round_off = comm.maximum(residual, 2 * math.ulp(1) * round_off)
+        residual, round_off = comm.maximum(*find_residuals(levels))
         history.append(residual)
         if residual <= max(tolerance, round_off) < math.inf:
             return history

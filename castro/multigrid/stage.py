@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._kernels import copying, poisson
 from .._kernels import levels as level_kernels
+from .._kernels import poisson
+from .._kernels.select import Kernels
 from ..arrays import Floats
 from ..mesh import boxes as box
 from ..mesh import regions
@@ -20,9 +21,9 @@ from ..mesh.multifab import Layout, MultiFab
 from .bottom import DIRECT_CELLS, BottomSolver
 from .edges import EXTRAPOLATE, MIRROR, Conditions, Edges, through_value
 from .gathering import gathered, halved
+from .sweeps import Sweeper
 
 SWEEPS = {1: 4, 2: 2, 3: 2}  # by dimension, before the coarse correction, and again after it
-OVER_RELAXATION = {1: 1.0, 2: 1.0, 3: 1.1}
 MAX_ASPECT = 1.3  # beyond this, point smoothing is too weak, and the bottom solver takes the whole level
 
 
@@ -33,47 +34,34 @@ class Stage:
     """
 
     def __init__(
-        self, grids: Grids, mirrors: Mapping[Face, bool], distance: float, quadratic: bool, comm: Communicator
+        self,
+        grids: Grids,
+        mirrors: Mapping[Face, bool],
+        distance: float,
+        quadratic: bool,
+        comm: Communicator,
+        kernels: Kernels,
     ) -> None:
         self.layout = layout = Layout(gathered(grids, comm.size), 1, comm)
-        self.geometry, self.comm, self.mirrors = layout.geometry, comm, mirrors
+        self.geometry, self.comm, self.mirrors, self.kernels = layout.geometry, comm, mirrors, kernels
         self._distance, self._quadratic, n_cell = distance, quadratic, layout.geometry.n_cell
         faces = {f: MIRROR if flat else through_value(0, n_cell[f.axis] > 1) for f, flat in mirrors.items()}
         self.conditions = Conditions(faces, through_value(distance, quadratic))
         self.edges = Edges(layout, layout.grids, self.conditions)
         self.singular = all(mirrors.values()) and grids.cell_count == math.prod(n_cell)
-        self._exchange = CopyPlan.for_ghosts(layout, corners=False)
-        weights = self.geometry.along_axes(1) / self.geometry.dx**2
-        self.operator, self.operator_norm = {"weight": weights, "radial": self.geometry.radial}, 4 * weights.sum()
         self.correction, self.rhs, self.scratch = self.new_field(), self.new_field(), self.new_field()
         self.edge_values = np.zeros((1, self.edges.count))  # of the correction
 
     def new_field(self) -> Floats:
         return MultiFab(self.layout, 1).data
 
-    def fill_ghosts(self, phi: Floats, values: Floats | None = None) -> None:
-        self._exchange.run(phi, phi)
-        self.edges.fill(phi, values)
-
-    def residual(self, phi: Floats, rhs: Floats, out: Floats) -> None:
-        """The ghost cells must be filled."""
-        poisson.residual(self.layout.tiles, self.operator, phi, rhs, out, self.comm.threads)
+    @cached_property
+    def sweeper(self) -> Sweeper:
+        return Sweeper(self.layout, self.edges, self.kernels)
 
     def largest(self, values: Floats) -> float:
         """On this rank. Infinity stands for a NaN."""
-        tiles = np.empty(len(self.layout.tiles))
-        poisson.largest(self.layout.tiles, values, tiles, self.comm.threads)
-        return float(np.nan_to_num(tiles.max(initial=0), nan=np.inf, posinf=np.inf))
-
-    @cached_property
-    def _steps(self) -> Floats:
-        """A ghost cell at an edge moves with the cell inside it, which changes the diagonal there."""
-        ones, steps = self.scratch, self.new_field()
-        ones[:] = 1
-        self.edges.fill(ones, weights=(self.edges.weights + 1) * [0, 1, 0])
-        self.residual(ones, steps, steps)
-        poisson.relaxation_steps(self.layout.tiles, self.operator, steps, OVER_RELAXATION[self.geometry.dims])
-        return steps
+        return self.kernels.largest(self.layout.tiles, values, self.comm.threads)
 
     def smooth(self, values: Floats | None, from_zero: bool = False) -> None:
         """Red-black Gauss-Seidel on the correction.
@@ -82,15 +70,8 @@ class Stage:
         stage to stage, and on the way back up, keeps that bias from adding up.
         """
         first_colour = from_zero + self.geometry.n_cell[0].bit_length() + 1
-        if from_zero:
-            copying.assign(self.correction, None, self.comm.threads)
         for sweep in range(2 * SWEEPS[self.geometry.dims]):
-            if sweep or not from_zero:
-                self.fill_ghosts(self.correction, values)
-            tiles, threads = self.layout.tiles, self.comm.threads
-            poisson.relax(
-                tiles, self.operator, self.correction, self.rhs, self._steps, (first_colour + sweep) % 2, threads
-            )
+            self.sweeper.relax(self.correction, self.rhs, values, (first_colour + sweep) % 2, from_zero and not sweep)
 
     @cached_property
     def half(self) -> "Stage":
@@ -98,7 +79,7 @@ class Stage:
         grids = halved(self.layout.grids)
         assert grids
         # It has a parabola's three points if it is still finer than the level that bounds it.
-        return Stage(grids, self.mirrors, self._distance / 2, self._distance >= 2, self.comm)
+        return Stage(grids, self.mirrors, self._distance / 2, self._distance >= 2, self.comm, self.kernels)
 
     @cached_property
     def to_half(self) -> "Transfer":
@@ -123,8 +104,7 @@ class Stage:
     def descend(self, transfer: "Transfer") -> None:
         """Smooth, and hand what is left of the right-hand side to the coarser stage."""
         self.smooth(None, from_zero=True)
-        self.fill_ghosts(self.correction)
-        self.residual(self.correction, self.rhs, self.scratch)
+        self.sweeper.residual(self.correction, self.rhs, None, self.scratch)
         transfer.restrict(self.scratch, transfer.coarse.rhs)
 
     def ascend(self, transfer: "Transfer", values: Floats | None) -> None:
@@ -155,5 +135,5 @@ class Transfer:
     def prolong(self, coarse: Floats, fine: Floats) -> None:
         """Adds to `fine`."""
         self._up.run(coarse, self._shadow)
-        self._edges.fill(self._shadow)
+        self.coarse.kernels.fill_edges(self._edges.table, self._edges.weights, self._shadow, self._threads)
         poisson.prolong(self._parents, self._shadow, self._children, fine, self._geometry.dims, self._threads)

@@ -1,10 +1,13 @@
 """How fast V-cycles converge. Accuracy is tested through gravity."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from castro._kernels.cpu import instruction_sets
+from castro._kernels.select import vector_kernels
 from castro.errors import CastroError
 from castro.mesh import boxes as box
 from castro.mesh.batch import Batch
@@ -15,7 +18,7 @@ from castro.mesh.grids import Grids
 from castro.multigrid.solver import Unknown, solve
 
 
-def stack(n_cell, box_size=32, ratios=(), coord_sys=0, periodic=False, aspect=1):
+def stack(n_cell, box_size=32, ratios=(), coord_sys=0, periodic=False, aspect=1, instruction_set="auto"):
     """Each finer level is a ragged ball of blocks, 8 cells wide, that touches the low x face."""
     dims, levels = len(n_cell), []
     hi = tuple(n / n_cell[0] * (aspect if axis else 1) for axis, n in enumerate(n_cell))
@@ -27,7 +30,15 @@ def stack(n_cell, box_size=32, ratios=(), coord_sys=0, periodic=False, aspect=1)
         if index:
             offsets = boxes.mean(axis=1)[:, :dims] / geometry.n_cell - ([0.3 * periodic + 0.1] + [0.5] * (dims - 1))
             boxes = boxes[np.linalg.norm(offsets, axis=1) < 0.36 / 2.2 ** (index - 1)]
-        levels.append(Unknown(Grids(geometry, boxes, 0 * boxes[:, 0, 0]), mirrors, ratio, Communicator()))
+        levels.append(
+            Unknown(
+                Grids(geometry, boxes, 0 * boxes[:, 0, 0]),
+                mirrors,
+                ratio,
+                Communicator(),
+                vector_kernels(instruction_set),
+            )
+        )
         if index:
             levels[-1].rest_on(levels[-2])
         cells = Batch(geometry, levels[-1].stage.layout.valid)
@@ -77,6 +88,29 @@ def test_a_cycle_cuts_the_residual_tenfold(case):
 @pytest.mark.parametrize("sizes", list(itertools.combinations([3, 16, 64], 2)))
 def test_bits_do_not_depend_on_the_boxes(sizes):
     assert len({tuple(solve(stack([48, 48], size, (2, 4)), 1e-9)) for size in sizes}) == 1
+
+
+@pytest.mark.parametrize("case", ["r-z levels", "3D levels", "3D periodic"])
+def test_bits_do_not_depend_on_threads_or_instruction_sets(case, monkeypatch):
+    def potential(threads, instruction_set):
+        monkeypatch.setenv("OMP_NUM_THREADS", str(threads))
+        levels = stack(**CASES[case], instruction_set=instruction_set)
+        solve(levels, 1e-7)
+        finest = levels[-1]
+        return Batch(finest.stage.geometry, finest.stage.layout.valid).gather(finest.phi).tobytes()
+
+    assert len({potential(1, "auto"), *(potential(3, name) for name in instruction_sets())}) == 1
+
+
+@pytest.mark.parametrize("length", [4.0**-40, 4.0**45])
+def test_convergence_does_not_depend_on_the_unit_of_length(length):
+    """dx^2 is then beyond the range of the smoother's single-precision steps."""
+    (level,) = stack([64, 64])
+    grids = level.stage.layout.grids
+    grids = replace(grids, geometry=replace(grids.geometry, hi=(length, length)))
+    scaled = Unknown(grids, level.stage.mirrors, 0, Communicator(), level.stage.kernels)
+    scaled.rhs[:] = level.rhs
+    assert solve([scaled], 1e-9) == solve([level], 1e-9)
 
 
 def test_a_solve_that_cannot_converge_gives_its_history():

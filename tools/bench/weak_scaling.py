@@ -131,7 +131,7 @@ def _v_cycle(across: int, overrides: list[str]) -> tuple[float, Counter[str]]:
     for _ in range(6):
         comm.traffic.clear()
         started = perf_counter()
-        comm.maximum(solver.find_residuals(levels))
+        comm.maximum(*solver.find_residuals(levels))
         solver.cycle(levels)
         seconds.append(perf_counter() - started)
     return statistics.median(seconds[1:]), comm.traffic

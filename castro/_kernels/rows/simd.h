@@ -33,10 +33,12 @@
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef double unaligned_vec __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef float unaligned_floats __attribute__((vector_size(4 * LANES), aligned(4)));
 typedef int64_t vec_bits __attribute__((vector_size(8 * LANES)));
 
 INLINE vec splat(double x) { return x - (vec){0}; }
 INLINE vec load(const double *from) { return *(const unaligned_vec *)from; }
+INLINE vec load_floats(const float *from) { return __builtin_convertvector(*(const unaligned_floats *)from, vec); }
 INLINE void store(double *to, vec x) { *(unaligned_vec *)to = x; }
 INLINE vec magnitude(vec x) { return (vec)((vec_bits)x & INT64_MAX); }
 INLINE vec times_sign_of(vec x, vec sign) { return (vec)((vec_bits)x ^ ((vec_bits)sign & INT64_MIN)); }
