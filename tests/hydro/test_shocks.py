@@ -45,6 +45,21 @@ def test_shock_tubes_converge(name, bound, reconstruction, solver):
     assert fine < coarse / 2.5
 
 
+@pytest.mark.parametrize("reconstruction", [0, 1, 2])
+def test_a_sonic_rarefaction_has_no_expansion_shock_in_any_lane(reconstruction):
+    """Toro's first test, whose fan stands across the diaphragm. Cells added on the left move it through a vector."""
+    x = (np.arange(128) + 0.5) / 128
+    exact = riemann.solve((1.0, 0.75, 1.0), (0.125, 0.0, 0.1), (x - 0.375) / 0.2)[0]
+    results = []
+    for added in range(128, 136):  # enough that not even round-off reaches the boundary
+        n = 128 + added
+        changes = {"problem.u_l": 0.75, "problem.frac": (48 + added) / n, "castro.ppm_type": reconstruction}
+        inputs = tube("sod", n, length=n / 128) | {"castro.fixed_dt": 0.002}
+        results.append(finest(run(inputs, changes).snapshot())[added:])
+    assert np.abs(results[0] - exact)[44:52].max() < 0.1 * np.ptp(exact[44:52])
+    assert all((result == results[0]).all() for result in results)
+
+
 @pytest.mark.parametrize("split", [0, 1])
 @pytest.mark.parametrize("name", list(STOP_TIMES))
 def test_a_tube_has_the_same_bits_along_every_axis_in_every_dimension(name, split):

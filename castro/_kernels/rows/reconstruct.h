@@ -66,17 +66,14 @@ INLINE Profile extremum_preserving_profile(Profile p, const vec step[4], vec fac
     mask extremum = at_most(zero, p.low * p.high) | (below(small + small, large) & (at_most(turn, zero) | level));
 
     /* At an extremum, scale the parabola until its curvature is no more than its neighbours'. */
-    vec before = step[1] - step[0], here = step[2] - step[1], after = step[3] - step[2];
-    vec curvature = (6 / CURVATURE_ALLOWANCE) * (p.low + p.high);
-    vec allowed = clamp(curvature, lesser(greater(greater(before, after), here), zero),
-                        greater(lesser(lesser(before, after), here), zero));
+    vec bend = p.low + p.high, curvature = mul_add(splat(6 / CURVATURE_ALLOWANCE), magnitude(bend), splat(1e-300));
+    vec allowed = curvature;
+    for (int n = 0; n < 3; n++) allowed = lesser(allowed, times_sign_of(step[n + 1] - step[n], bend));
+    vec scale = greater(allowed, zero) / curvature;
 
     /* Elsewhere, cap the steep side so that no average over the flat side passes the next cell. */
     vec room = greater(times_sign_of(choose(equal(large, magnitude(p.high)), step[1], step[2]), p.high), small);
-
-    /* The first needs a quotient and the second a root. One inverse root serves whichever applies. */
-    vec square = mul_add(choose(extremum, curvature, room), choose(extremum, curvature, room - small), splat(1e-300));
-    vec inverse = inverse_root(square), scale = magnitude(allowed) * inverse, cap = 2 * mul_add(square, inverse, room);
+    vec cap = 2 * (room + quick_root(mul_add(room, room - small, splat(1e-300))));
     return (Profile){choose(extremum, scale * p.low, at_most_in_magnitude(p.low, cap)),
                      choose(extremum, scale * p.high, at_most_in_magnitude(p.high, cap))};
 }
@@ -107,15 +104,53 @@ INLINE Profile keep_positive(int reconstruction, Profile p, const Stencil *s, lo
     return (Profile){choose(smooth, p.low, bounded.low), choose(smooth, p.high, bounded.high)};
 }
 
+INLINE int is_reconstructed(const Scheme *s, long component)
+{
+    return component != GAMMA && !(component == RHO_E && s->ideal);
+}
+
 /* The face values of every reconstructed variable, over a flat run of a wide plane. */
 KERNEL void interpolate_faces(const Scheme *scheme, const Stencil *stencil, long count, double *faces)
 {
     const Stencil s = *stencil;
     for (long c = 0; c < SCALARS + scheme->n_transported * PLANE; c += PLANE) {
-        if (c == GAMMA || (c == RHO_E && scheme->ideal)) continue;
+        if (!is_reconstructed(scheme, c)) continue;
         if (scheme->reconstruction == CLASSIC_PPM)
             for (long i = c; i < c + count; i += LANES) store(faces + i, face_value(CLASSIC_PPM, &s, i));
         else
             for (long i = c; i < c + count; i += LANES) store(faces + i, face_value(EXTREMUM_PRESERVING_PPM, &s, i));
+    }
+}
+
+/* One variable's profiles in a run of cells that is short enough to stay in the first cache. The limiter has a loop of
+ * its own, since with the tracing it would overflow the registers. */
+enum { STRIP = 160 / LANES };
+typedef Profile Strip[STRIP];
+
+/* A profile is a long chain of dependent operations. With 32 registers, the compiler can interleave two. */
+enum { TOGETHER = LANES == 8 ? 2 : 1 };
+
+INLINE void fill_strips(int reconstruction, const Scheme *scheme, Stencil s, long first, int count, Strip *strip)
+{
+    for (long c = 0; c < SCALARS + scheme->n_transported * PLANE; c += PLANE, strip++) {
+        if (!is_reconstructed(scheme, c)) continue;
+        Profile *profiles = *strip;
+        for (int n = 0; n < count; n += TOGETHER) {
+            Profile found[TOGETHER];
+            for (int m = 0; m < TOGETHER; m++) found[m] = reconstruct(reconstruction, &s, first + c + (n + m) * LANES);
+            for (int m = 0; m < TOGETHER; m++) profiles[n + m] = found[m];
+        }
+        for (int n = 0; n < count && (c == RHO || c == PRES || c == RHO_E); n++)
+            profiles[n] = keep_positive(reconstruction, profiles[n], &s, first + c + n * LANES);
+    }
+}
+
+/* A strip for each variable, of `count` vectors from `first` on. */
+KERNEL void find_profiles(const Scheme *s, const Stencil *stencil, long first, int count, Strip *strips)
+{
+    switch (s->reconstruction) {
+    case PIECEWISE_LINEAR: fill_strips(PIECEWISE_LINEAR, s, *stencil, first, count, strips); break;
+    case CLASSIC_PPM: fill_strips(CLASSIC_PPM, s, *stencil, first, count, strips); break;
+    default: fill_strips(EXTREMUM_PRESERVING_PPM, s, *stencil, first, count, strips);
     }
 }

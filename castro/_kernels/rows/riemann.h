@@ -19,6 +19,12 @@ INLINE Side upwind_side(int ideal, mask from_left, Side left, Side right)
                   ideal ? left.gamma : choose(from_left, left.gamma, right.gamma)};
 }
 
+INLINE Godunov choose_state(mask m, Godunov yes, Godunov no)
+{
+    return (Godunov){choose(m, yes.rho, no.rho), choose(m, yes.u, no.u), choose(m, yes.p, no.p),
+                     choose(m, yes.rho_e, no.rho_e), yes.from_left};
+}
+
 /* Step 2.4b: sample the acoustic wave between the upwind state and its star state. Speeds are
  * measured in the direction in which the contact moves. */
 INLINE Godunov sample_wave(Side outer, Godunov star, vec outer_speed, vec star_speed, vec shock_speed)

@@ -86,12 +86,18 @@ INLINE vec inverse_root(vec x)
     vec series = mul_add(mul_add(splat(5.0 / 16), e, splat(3.0 / 8)), e, splat(0.5));
     return mul_add(y * e, series, y);
 }
+
+/* The root of a positive number; and its inverse, given both. */
+INLINE vec quick_root(vec square) { return square * inverse_root(square); }
+INLINE vec inverse_of_root(vec root, vec square) { return inverse_root(square); }
 #else
 typedef vec_bits mask;
 INLINE mask below(vec a, vec b) { return (mask)(a < b); }
 INLINE mask at_most(vec a, vec b) { return (mask)(a <= b); }
 INLINE mask equal(vec a, vec b) { return (mask)(a == b); }
 INLINE vec inverse_root(vec x) { return 1 / root(x); }
+INLINE vec quick_root(vec square) { return root(square); }
+INLINE vec inverse_of_root(vec root, vec square) { return 1 / root; }
 
 INLINE vec choose(mask m, vec yes, vec no)
 {
@@ -136,7 +142,7 @@ INLINE vec at_most_in_magnitude(vec x, vec size) { return _mm512_range_pd(x, siz
 #else
 INLINE vec lesser_magnitude(vec a, vec b) { return lesser(magnitude(a), magnitude(b)); }
 INLINE vec greater_magnitude(vec a, vec b) { return greater(magnitude(a), magnitude(b)); }
-INLINE vec at_most_in_magnitude(vec x, vec size) { return clamp(x, -size, size); }
+INLINE vec at_most_in_magnitude(vec x, vec size) { return times_sign_of(lesser(magnitude(x), size), x); }
 #endif
 
 INLINE mask positive(vec x) { return below(splat(0), x); }

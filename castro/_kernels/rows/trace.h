@@ -42,7 +42,10 @@ INLINE void trace_carried(Profile profile, const Tracing *t, long component, lon
     store(t->high + edge + component, mean + swept(contact[1], profile, +1));
 }
 
-INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const Tracing *t, Frame frame,
+INLINE Profile profile_of(const Strip *strips, long component, int n) { return strips[component / PLANE][n]; }
+
+/* The cells from `cell` on, whose profiles are entry n of the strips. */
+INLINE void trace_vector(int ideal, const Scheme *s, const Tracing *t, Frame frame, const Strip *strips, int n,
                          long i, long cell, long edge)
 {
     const long normal = VEL + frame.normal;
@@ -56,14 +59,13 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
     vec courant_u = t->dt / t->dx * u, courant_c = t->dt / t->dx * (modulus * per_impedance);
     Sweep contact[2] = {sweep(-courant_u, chi), sweep(courant_u, chi)};
 
-    /* A profile is a long chain of dependent operations. Those that are found in one block get interleaved. */
-    Profile across[2] = {reconstruct(reconstruction, &t->stencil, cell + VEL + frame.across[0]),
-                         reconstruct(reconstruction, &t->stencil, cell + VEL + frame.across[1])};
 #pragma GCC unroll 2
-    for (int k = 0; k < 2; k++)
-        trace_carried(across[k], t, VEL + frame.across[k], cell, edge, contact, t->velocity_kicks);
+    for (int k = 0; k < 2; k++) {
+        const long c = VEL + frame.across[k];
+        trace_carried(profile_of(strips, c, n), t, c, cell, edge, contact, t->velocity_kicks);
+    }
     for (long c = SCALARS; c < SCALARS + s->n_transported * PLANE; c += PLANE)
-        trace_carried(reconstruct(reconstruction, &t->stencil, cell + c), t, c, cell, edge, contact, t->other_kicks);
+        trace_carried(profile_of(strips, c, n), t, c, cell, edge, contact, t->other_kicks);
 
     vec rho_start = rho, u_start = u, p_start = p, rho_e_start = rho_e;
     if (t->velocity_kicks) u_start += load(t->velocity_kicks + cell + normal);
@@ -79,13 +81,8 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
         rho_e_start -= spread * (rho_e + p);
     }
 
-    Profile rho_profile = reconstruct(reconstruction, &t->stencil, cell + RHO);
-    Profile u_profile = reconstruct(reconstruction, &t->stencil, cell + normal);
-    Profile p_profile = reconstruct(reconstruction, &t->stencil, cell + PRES);
-    Profile rho_e_profile = ideal ? p_profile : reconstruct(reconstruction, &t->stencil, cell + RHO_E);
-    rho_profile = keep_positive(reconstruction, rho_profile, &t->stencil, cell + RHO);
-    p_profile = keep_positive(reconstruction, p_profile, &t->stencil, cell + PRES);
-    if (!ideal) rho_e_profile = keep_positive(reconstruction, rho_e_profile, &t->stencil, cell + RHO_E);
+    Profile rho_profile = profile_of(strips, RHO, n), u_profile = profile_of(strips, normal, n);
+    Profile p_profile = profile_of(strips, PRES, n), rho_e_profile = profile_of(strips, ideal ? PRES : RHO_E, n);
     vec hydrostatic_rise = splat(0);
     if (t->balanced) { /* the hydrostatic part is linear, so it needs no limiter, flattening or waves */
         vec weight = load(t->balanced + cell + WEIGHT);
@@ -119,25 +116,30 @@ INLINE void trace_vector(int reconstruction, int ideal, const Scheme *s, const T
     }
 }
 
-INLINE void trace_span(int reconstruction, int ideal, Scheme s, Tracing t, Span span)
+INLINE void trace_span(int ideal, const Scheme *scheme, const Tracing *tracing, Span span)
 {
+    const Scheme s = *scheme;
+    const Tracing t = *tracing;
     const Frame frame = frame_of(t.axis);
-    FOR_VECTORS(span) trace_vector(reconstruction, ideal, &s, &t, frame, i, j * span.wide + i, j * span.narrow + i);
-}
-
-INLINE void trace_with(int reconstruction, const Scheme *s, const Tracing *t, Span span)
-{
-    if (s->ideal)
-        trace_span(reconstruction, 1, *s, *t, span);
-    else
-        trace_span(reconstruction, 0, *s, *t, span);
+    const long vectors = ((span.rows - 1) * span.wide + span.width + LANES - 1) / LANES;
+    Strip strips[SCALARS / PLANE + s.n_transported];
+    long i = 0, j = 0;
+    for (long first = 0; first < vectors; first += STRIP) {
+        const int count = vectors - first < STRIP ? vectors - first : STRIP;
+        find_profiles(scheme, &tracing->stencil, first * LANES, count, strips);
+        for (int n = 0; n < count; n++) {
+            if (i < span.width)
+                trace_vector(ideal, &s, &t, frame, strips, n, i, j * span.wide + i, j * span.narrow + i);
+            i += LANES;
+            if (i == span.wide) i = 0, j++;
+        }
+    }
 }
 
 KERNEL void trace_edges(const Scheme *s, const Tracing *t, Span span)
 {
-    switch (s->reconstruction) {
-    case PIECEWISE_LINEAR: trace_with(PIECEWISE_LINEAR, s, t, span); break;
-    case CLASSIC_PPM: trace_with(CLASSIC_PPM, s, t, span); break;
-    default: trace_with(EXTREMUM_PRESERVING_PPM, s, t, span);
-    }
+    if (s->ideal)
+        trace_span(1, s, t, span);
+    else
+        trace_span(0, s, t, span);
 }
