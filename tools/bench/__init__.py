@@ -15,7 +15,7 @@ from castro.errors import suggestion
 from castro.run.setup import shipped_examples
 
 from . import athena, checkpoint, overheads, sizes, stages, weak_scaling
-from .runs import Timing, stellar_files, time_castro, time_peer
+from .runs import Timing, stellar_files, time_castro, time_copies, time_peer
 
 SPECIAL = {
     "athena": athena.measure,
@@ -59,17 +59,28 @@ def _row(label: str, timings: Sequence[Timing]) -> str:
     return row
 
 
+def _speed_up(ours: Sequence[Timing], theirs: Sequence[Timing]) -> float:
+    return statistics.median(other.seconds / own.seconds for own, other in zip(ours, theirs))
+
+
 def _compare(inputs: Path, options: argparse.Namespace, folder: Path) -> None:
     contenders = {"castro": partial(time_castro, inputs, options.set, options.ranks, options.threads, folder)}
     if options.ranks * options.threads > 1:
         contenders["one core"] = partial(time_castro, inputs, options.set, 1, 1, folder)
+        contenders["copies"] = partial(time_copies, inputs, options.set, options.ranks * options.threads, folder)
     if options.peer:
         contenders["peer"] = partial(time_peer, options.peer, inputs, stellar_files(inputs, folder), folder)
     ours, *others = zip(*([time() for time in contenders.values()] for _ in range(options.repeats)))
     print(_row("castro", ours))
-    for label, theirs in zip(list(contenders)[1:], others):
-        ratio = statistics.median(other.seconds / own.seconds for own, other in zip(ours, theirs))
-        print(_row(label, theirs) + f"\n  castro is {ratio:.2f} times as fast as that")
+    timings = dict(zip(list(contenders)[1:], others))
+    copies = timings.pop("copies", None)
+    for label, theirs in timings.items():
+        print(_row(label, theirs) + f"\n  castro is {_speed_up(ours, theirs):.2f} times as fast as that")
+    if copies:
+        cores = options.ranks * options.threads
+        print(
+            f"  {cores} unrelated runs at once do {cores * _speed_up(copies, timings['one core']):.2f} times one's work"
+        )
 
 
 def run(options: argparse.Namespace) -> None:

@@ -5,6 +5,9 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,3 +86,10 @@ def time_castro(inputs: Path | str, overrides: list[str], ranks: int, threads: i
         zones=reported("Zones", output),
         outside_kernels=1 - reported("Seconds in kernels", output) / timing.seconds,
     )
+
+
+def time_copies(inputs: Path, overrides: list[str], count: int, folder: Path) -> Timing:
+    """The slowest of some one-core runs that start together. They show what the machine allows a parallel run."""
+    places = [Path(tempfile.mkdtemp(dir=folder)) for _ in range(count)]
+    with ThreadPoolExecutor(count) as pool:
+        return max(pool.map(partial(time_castro, inputs, overrides, 1, 1), places))

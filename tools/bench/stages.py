@@ -31,7 +31,7 @@ STAGES = {
     "primitives": Stage(("convert_to_primitives",), 5, 5, 1),
     "flattening": Stage(("detect_shocks", "lower_flattening"), 3 * 7, 0, 3),
     "face values": Stage(("interpolate_faces",), 3 * 10, 0, 0),
-    "limiting and tracing": Stage(("trace_edges",), 3 * 21, 0, 0),
+    "limiting and tracing": Stage(("find_profiles", "trace_edges"), 3 * 21, 0, 0),
     "12 Riemann solves": Stage(("solve_faces",), 12 * 16 + 9 * 5 + 3 * 2, 0, 12 * 2 + 9 * 2),
     "9 corrections": Stage(("transverse_loss",), 9 * 11 + 3 * 5, 0, 0),
     "viscosity": Stage(("node_divergence", "add_viscous_flux"), 4 + 3 * 19, 0, 0),

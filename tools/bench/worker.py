@@ -7,13 +7,23 @@ from time import perf_counter
 from typing import Any
 
 from castro import Simulation
+from castro._kernels.cpu import instruction_sets
+from castro._kernels.select import vector_kernels
 from castro.commands import run_command
 
 from .runs import peak_bytes
 
 
 class KernelClock:
+    """Must be made before the simulation, whose multigrid keeps the tilings that it builds."""
+
     def __init__(self) -> None:
+        self.seconds = 0.0
+        for kernels in map(vector_kernels, instruction_sets()):
+            methods = {name: self._timed(getattr(kernels.Tiling, name)) for name in ("relax", "residual", "find_steps")}
+            kernels.Tiling = type("Tiling", (kernels.Tiling,), methods)
+
+    def start(self) -> None:
         self.seconds = 0.0
         for name, module in list(sys.modules.items()):
             for attribute, function in list(vars(module).items()) if name.startswith("castro._kernels.") else ():
@@ -31,8 +41,10 @@ class KernelClock:
 
 
 def main() -> None:
+    clock = KernelClock()
     simulation = Simulation(sys.argv[1], sys.argv[2:], verbose=True)
-    clock, run = KernelClock(), simulation._run
+    run = simulation._run
+    clock.start()
     simulation.run()
     peak = sum(run.comm.gather_all(peak_bytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)))
     if run.comm.is_root:
