@@ -38,9 +38,10 @@ INLINE vec limit_slopes(const Interpolation *how, const Family *f, const double 
         out->slope[d] = 2 * half_slope(left, right);
         excursion += magnitude(out->slope[d]) * greater(-load(f->offset[d][0]), load(f->offset[d][how->ratio[d] - 1]));
     }
-    for (long k = -f->step[2]; k <= f->step[2]; k += f->step[2] + !f->step[2])
-        for (long j = -f->step[1]; j <= f->step[1]; j += f->step[1] + !f->step[1]) {
-            vec a = neighbour(q, carrier, j + k - 1), b = neighbour(q, carrier, j + k), c = neighbour(q, carrier, j + k + 1);
+    for (int k = -(how->ratio[2] > 1); k <= (how->ratio[2] > 1); k++)
+        for (int j = -(how->ratio[1] > 1); j <= (how->ratio[1] > 1); j++) {
+            const long at = j * f->step[1] + k * f->step[2];
+            vec a = neighbour(q, carrier, at - 1), b = neighbour(q, carrier, at), c = neighbour(q, carrier, at + 1);
             low = lesser(low, lesser(lesser(a, b), c)), high = greater(high, greater(greater(a, b), c));
         }
     vec room = lesser(high - here, here - low), wanted = leverage * excursion;
@@ -79,16 +80,18 @@ INLINE void fill_children(const int ratio[3], const Family *f, const Linear *lin
             for (int i = 0; i < ratio[0]; i++)
                 children[n + i] = (carriers ? line->mean * carriers[n + i] : line->mean)
                                   + (across + line->slope[0] * load(f->offset[0][i]));
-            double *row = fine + j * f->fine_step[1] + k * f->fine_step[2];
-            for (int lane = 0; lane < LANES; lane++)
-                for (int i = 0; f->first_child[lane] >= 0 && i < ratio[0]; i++)
-                    row[f->first_child[lane] + i] = children[n + i][lane];
         }
+    for (int lane = 0; lane < LANES; lane++) {
+        const long first = f->first_child[lane], step[3] = {1, f->fine_step[1], f->fine_step[2]};
+        for (int k = 0, n = 0; first >= 0 && k < ratio[2]; k++)
+            for (int j = 0; j < ratio[1]; j++)
+                for (int i = 0; i < ratio[0]; i++) fine[first + i + j * step[1] + k * step[2]] = children[n++][lane];
+    }
 }
 
-KERNEL void interpolate_family(const Interpolation *interpolation, const Family *f, const double *coarse, double *fine)
+INLINE void interpolate_by(const int ratio[3], Interpolation how, const Family *f, const double *coarse, double *fine)
 {
-    const Interpolation how = *interpolation;
+    for (int d = 0; d < 3; d++) how.ratio[d] = ratio[d];
     Linear lines[how.components];
     vec one = splat(1), carrier = load(coarse), leverage = one, carriers[MAX_CHILDREN], others[MAX_CHILDREN];
     for (int c = 0; c < how.components; c++) {
@@ -107,10 +110,17 @@ KERNEL void interpolate_family(const Interpolation *interpolation, const Family 
     balance_slopes(lines + how.first_fraction, how.stop_carried - how.first_fraction);
     for (int c = 0; c < how.components; c++) {
         const vec *carried_by = how.first_carried <= c && c < how.stop_carried ? carriers : 0;
-        double *out = fine + c * how.fine_component;
-        if (how.ratio[0] == 2) /* the usual case gets loops of a known length */
-            fill_children((int[]){2, how.ratio[1], how.ratio[2]}, f, lines + c, carried_by, c ? others : carriers, out);
-        else
-            fill_children(how.ratio, f, lines + c, carried_by, c ? others : carriers, out);
+        fill_children(how.ratio, f, lines + c, carried_by, c ? others : carriers, fine + c * how.fine_component);
     }
+}
+
+/* The usual cases get loops of a known length. All axes have the same ratio, except idle ones. */
+KERNEL void interpolate_family(const Interpolation *how, const Family *f, const double *coarse, double *fine)
+{
+    if (how->ratio[2] == 2)
+        interpolate_by((int[]){2, 2, 2}, *how, f, coarse, fine);
+    else if (how->ratio[1] == 2)
+        interpolate_by((int[]){2, 2, 1}, *how, f, coarse, fine);
+    else
+        interpolate_by(how->ratio, *how, f, coarse, fine);
 }
