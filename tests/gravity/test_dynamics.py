@@ -29,22 +29,27 @@ from support import (
 KINDS = ["MonopoleGrav", "PoissonGrav"]
 
 
-def dust_error(dims, kind, n, **extra):
+def dust_errors(dims, kind, n, **extra):
+    """Those of the radius of the dense cells, which jumps cell by cell, and of the radius from the mass's moment."""
     overrides = QUIET | {"gravity.gravity_type": kind, "amr.n_cell": [n] * dims} | extra
     snapshot = run(f"dust_collapse_{dims}d", overrides).snapshot()
-    return dust.measured_radius(snapshot, 1e9) / (6.5e8 * dust.radius_fraction(snapshot.time, 1e9)) - 1
+    position, volume, density = snapshot.cells("density")
+    moment = np.average((position**2).sum(axis=0), weights=density * volume)  # 3 R^2 / 5 in a uniform ball
+    radii = np.array([dust.measured_radius(snapshot, 1e9), np.sqrt(5 / 3 * moment)])
+    return abs(radii / (6.5e8 * dust.radius_fraction(snapshot.time, 1e9)) - 1)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_dust_follows_the_exact_radius_in_1d(kind):
-    assert abs(dust_error(1, kind, 384)) < 0.01
+    assert dust_errors(1, kind, 384).max() < 0.01
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("dims", "sizes"), [(2, (16, 40)), (3, (12, 24))])
 def test_dust_converges_in_r_z_and_3d(dims, sizes, kind):
-    coarse, fine = (abs(dust_error(dims, kind, n, stop_time=0.05)) for n in sizes)
-    assert fine < min(0.03, 0.7 * coarse)
+    coarse, fine = (dust_errors(dims, kind, n, stop_time=0.05) for n in sizes)
+    assert fine.max() < 0.03
+    assert fine[1] < 0.5 * coarse[1]
 
 
 @pytest.mark.parametrize("levels", [{}, refine(1, in_box_lo=[0.25, 0], in_box_hi=[0.5, 0.5])], ids=["uniform", "patch"])
