@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import castro
-from support import OUTFLOW, PERIODIC, WALL, finest, grid, problem, refine, run
+from support import OUTFLOW, PERIODIC, QUIET, WALL, finest, grid, problem, refine, run
 
 PARTING = {"castro.problem": "sod", "stop_time": 0.08, "problem.rho_r": 1, "problem.p_l": 0.4, "problem.p_r": 0.4}
 PARTING |= {"problem.u_l": -5, "problem.u_r": 5}
@@ -103,3 +103,58 @@ def test_time_step_controls():
     assert steps(cfl=0.5, init_shrink=0.1, change_max=4) == pytest.approx([0.0025, 0.01, 0.025])
     assert steps(max_dt=0.03) == pytest.approx([0.03] * 3)
     assert steps(fixed_dt=0.02, init_shrink=0.1) == pytest.approx([0.002, 0.02, 0.02])
+
+
+def cold_clouds(seed, dims):
+    """Gas at up to Mach 30,000, whose density changes a millionfold within a few cells."""
+    random = np.random.default_rng(seed)
+    numbers, phases = random.integers(-3, 4, (4, 6, dims)), random.uniform(0, 2 * np.pi, (4, 6, 1))
+
+    def initial_state(cells):
+        waves = np.cos(2 * np.pi * numbers @ np.array(cells.position) + phases).sum(axis=1) / np.sqrt(3)
+        density = 1e-3 ** (1 + np.tanh(waves[3]))
+        return castro.Primitive(density=density, pressure=1e-9, velocity=list(1 + 0.3 * waves[:dims]))
+
+    return problem(initial_state)
+
+
+@pytest.mark.parametrize("ppm_type", [1, 2])
+@pytest.mark.parametrize("n_cell", [[48, 48], [20, 20, 20]])
+def test_cells_that_are_nearly_emptied_do_not_run_away(n_cell, ppm_type):
+    inputs = grid(n_cell, PERIODIC) | {"castro.ppm_type": ppm_type, "castro.cfl": 0.7, "max_step": 40}
+    for seed in range(5):
+        simulation = castro.Simulation(inputs, problem=cold_clouds(seed, len(n_cell)))
+        steps = [simulation.step() for _ in range(40)]
+        assert min(steps) > steps[0] / 5
+
+
+def test_a_sudden_heating_is_accepted_in_one_step():
+    heated = problem(
+        lambda cells: castro.Primitive(density=1.0, pressure=1.0),
+        source=lambda cells, state: castro.Source(energy=1e9),
+    )
+    result = run(grid(16, PERIODIC) | {"castro.fixed_dt": 0.01, "max_step": 1}, problem=heated)
+    np.testing.assert_allclose(finest(result, "pressure"), 1 + 0.4 * 1e9 * 0.01)
+
+
+def test_cold_gas_that_starts_to_fall_is_not_held_back():
+    falling = {"gravity.gravity_type": "ConstantGrav", "gravity.const_grav": -1e4, "castro.fixed_dt": 0.01}
+    cold = problem(lambda cells: castro.Primitive(density=1.0, pressure=1e-6))
+    result = run(grid(16, PERIODIC) | falling | {"max_step": 1}, problem=cold)
+    np.testing.assert_allclose(finest(result, "x_velocity"), -100)
+
+
+def test_a_cell_on_the_density_floor_does_not_feed_a_jet():
+    def kicked(cells):
+        return castro.Primitive(density=1.0, pressure=1e-6, velocity=[1.0 * (abs(cells.x - 0.25) < 1 / 64)])
+
+    result = run(grid(64, PERIODIC) | {"castro.small_dens": 1.0, "stop_time": 2}, problem=problem(kicked))
+    assert result.totals()["floor_mass"] > 0
+    assert finest(result, "xmom").sum() == pytest.approx(2, rel=1e-12), "the momentum of two cells"
+    assert abs(finest(result, "x_velocity")).max() < 0.2
+
+
+def test_the_dust_ball_keeps_its_time_step_at_the_papers_size():
+    simulation = castro.Simulation("dust_collapse_2d", QUIET | {"stop_time": 0.045, "max_step": 450})
+    simulation.run()
+    assert simulation.time == 0.045

@@ -12,6 +12,9 @@ typedef struct {
     double *flux;
 } Faces;
 
+/* A corrected velocity is a momentum over the mass that is left. Where little is, its flux has no bound. */
+#define LEAST_MASS_LEFT 0.25
+
 /* An edge state after its cell's transverse losses. */
 typedef struct {
     Side side;
@@ -34,7 +37,7 @@ INLINE Edge load_edge(int ideal, int correct, const Scheme *s, Frame frame, cons
     if (correct) {
         edge.mass_loss = load(loss + RHO);
         vec rho = side->rho - edge.mass_loss, p = side->p - load(loss + PRES);
-        mask mass_left = survives(rho, side->rho), heat_left = mass_left & survives(p, side->p);
+        mask mass_left = below(LEAST_MASS_LEFT * side->rho, rho), heat_left = mass_left & survives(p, side->p);
         edge.volume = only(mass_left, 1 / rho);
         side->rho = choose(mass_left, rho, side->rho);
         side->p = choose(heat_left, p, side->p);

@@ -17,13 +17,23 @@ typedef struct {
 /* What is left of a cell's density or rho e when a change would take away more than all of it. */
 #define REMNANT 1e-3
 
-/* Give a cell below the density floor its previous state, diluted. Returns 0 if it is beyond repair. */
+/* Give a cell below the density floor its previous state, diluted. Returns 0 if it is beyond repair.
+ *
+ * Mass that replaces an outflow brings no momentum. Otherwise the cell would feed a jet for ever. */
 static int floor_cell(const Scheme *s, int rescue, long n, double *u, const double *was, double *added)
 {
     const double rho = u[DENSITY], rho_was = was[DENSITY];
     if (!(rho_was > 0 && (rho > 0 || rescue))) return 0;
     const double floor = rho > 0 ? s->small_dens : fmax(s->small_dens, REMNANT * rho_was);
-    for (int c = MOMENTUM; c < temperature_component(s); c++) u[c * n] = was[c * n] / rho_was * floor;
+    double kinetic_change = 0;
+    for (int c = MOMENTUM; c < temperature_component(s); c++) {
+        const double diluted = was[c * n] / rho_was * floor;
+        if (c < MOMENTUM + 3 && rho > 0 && rho_was >= floor)
+            kinetic_change += 0.5 * (u[c * n] - diluted) * ((u[c * n] + diluted) / floor);
+        else
+            u[c * n] = diluted;
+    }
+    u[ENERGY * n] += kinetic_change;
     u[DENSITY] = floor;
     *added += floor - rho;
     return 1;
