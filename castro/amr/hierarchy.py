@@ -11,7 +11,7 @@ from ..mesh import boxes as box
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..mesh.copy_plan import CopyPlan
-from ..mesh.distribution import distribute
+from ..mesh.distribution import busiest, distribute
 from ..mesh.grids import Grids
 from . import clustering
 from .coarse_fill import CoarseFill
@@ -127,8 +127,8 @@ class Hierarchy:
             return None
         grids, costs = level.grids, level.costs_of(level.grids.boxes)
         owners = distribute(grids.boxes, self.comm.size, self.rules.mesh.distribution, costs)
-        busiest, busiest_now = (np.bincount(each, costs).max() for each in (owners, grids.owners))
-        return Grids(grids.geometry, grids.boxes, owners) if busiest < WORTH_MOVING * busiest_now else None
+        better = busiest(owners, costs) < WORTH_MOVING * busiest(grids.owners, costs)
+        return Grids(grids.geometry, grids.boxes, owners) if better else None
 
     def advance(self, dt: float, end_time: float, index: int = 0) -> None:
         """Step one level, and all finer ones until they catch up with it (section 6.2.1)."""

@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Floats, Ints
 from . import boxes as box
 
-# With few boxes a rank, only the knapsack balances well. With many, the curve balances nearly as
-# well and keeps neighbours together, which saves messages.
+# The curve keeps neighbours together, which saves messages. With few boxes a rank, the knapsack may balance better.
 BOXES_A_RANK_FOR_MORTON = 8
+WORTH_SCATTERING = 0.95
 
 
 def knapsack(costs: Floats, ranks: int) -> Ints:
@@ -26,11 +26,13 @@ def knapsack(costs: Floats, ranks: int) -> Ints:
 
 def morton(boxes: Ints, costs: Floats, ranks: int) -> Ints:
     """Runs of near-equal work along a Morton curve through the boxes' centres."""
-    centers = boxes.sum(axis=1) // 2
-    centers -= centers.min(axis=0)
-    bits = int(centers.max()).bit_length()
+    # The curve fills a cube around the boxes, so levels that are nested about one place are cut alike.
+    lo, hi = boxes[:, box.LO].min(axis=0), boxes[:, box.HI].max(axis=0)
+    side = int((hi - lo).max())
+    bits = min(side.bit_length(), 21)
+    centers = ((boxes.sum(axis=1) - (lo + hi) + side) << bits) // (2 * side)
     keys = np.zeros(len(boxes), np.int64)
-    for bit in reversed(range(max(bits - 21, 0), bits)):
+    for bit in reversed(range(bits)):
         keys = keys << 3 | (centers >> bit & 1) @ np.array([1, 2, 4])
     order = np.argsort(keys, kind="stable")
     midpoints = costs[order].cumsum() - costs[order] / 2
@@ -44,16 +46,25 @@ def distribute(boxes: Ints, ranks: int, strategy: str = "auto", costs: Floats | 
     if ranks == 1 or not len(boxes):
         return np.zeros(len(boxes), np.int64)
     costs = box.volumes(boxes).astype(float) if costs is None else costs
-    if strategy == "morton" or (strategy == "auto" and len(boxes) >= BOXES_A_RANK_FOR_MORTON * ranks):
-        return morton(boxes, costs, ranks)
-    return knapsack(costs, ranks)
+    if strategy == "knapsack":
+        return knapsack(costs, ranks)
+    along_curve = morton(boxes, costs, ranks)
+    if strategy == "morton" or len(boxes) >= BOXES_A_RANK_FOR_MORTON * ranks:
+        return along_curve
+    packed = knapsack(costs, ranks)
+    return packed if busiest(packed, costs) < WORTH_SCATTERING * busiest(along_curve, costs) else along_curve
+
+
+def busiest(owners: Ints, costs: Floats) -> float:
+    """The most work that any rank has."""
+    return float(np.bincount(owners, costs).max())
 
 
 def is_shared_evenly(costs: Floats, workers: int) -> bool:
     """Whether there are plenty of pieces, or the knapsack leaves no worker 15% above the mean."""
     if workers == 1 or not 0 < len(costs) < BOXES_A_RANK_FOR_MORTON * workers:
         return True
-    return bool(np.bincount(knapsack(costs, workers), costs).max() <= 1.15 * costs.sum() / workers)
+    return bool(busiest(knapsack(costs, workers), costs) <= 1.15 * costs.sum() / workers)
 
 
 def chop_for_ranks(boxes: Ints, ranks: int, unit: Ints) -> Ints:

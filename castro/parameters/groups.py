@@ -79,7 +79,9 @@ class Mesh:
     refinement_indicators: tuple[str, ...] = parameter((), "The amr.refine.NAME criteria to apply, in order")
     refine_grid_layout: bool = parameter(True, "Cut boxes further if there are too few to share between the ranks")
     distribution: str = parameter(
-        "auto", "How boxes are given to ranks; auto takes morton from 8 a rank", choices=("auto", "knapsack", "morton")
+        "auto",
+        "How boxes are given to ranks; auto prefers morton if it balances",
+        choices=("auto", "knapsack", "morton"),
     )
     rebalance_int: int = parameter(10, "Coarse steps between checks that the burning is evenly shared; 0 for never")
     v: int = parameter(0, "1 or more also reports the grids after each coarse step")

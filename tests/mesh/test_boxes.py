@@ -116,11 +116,18 @@ def test_no_rank_exceeds_its_share_by_more_than_a_box(random, ranks, strategy):
     assert np.bincount(owners, costs).max() <= costs.sum() / ranks + costs.max()
 
 
-def test_many_boxes_follow_the_curve_and_few_the_knapsack():
+def test_boxes_follow_the_curve_unless_the_knapsack_balances_better():
     boxes = box.chop(box.from_corners(0, [64, 64, 64]), 8)[0]
     owners = distribute(boxes, 8)
     assert all((np.ptp(boxes[owners == rank].reshape(-1, 3), axis=0) == 32).all() for rank in range(8))
-    assert np.array_equal(distribute(boxes[:9], 8), distribute(boxes[:9], 8, "knapsack"))
+    assert distribute(boxes[:4], 2).tolist() == [0, 0, 1, 1]
+    assert distribute(boxes[:4], 2, costs=np.array([3.0, 3, 1, 1])).tolist() == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("half_width", [16, 32, 48, 80])
+def test_levels_about_one_place_are_cut_alike(half_width):
+    boxes = box.chop(box.from_corners(200 - half_width, [200 + half_width] * 3), 16)[0]
+    assert np.array_equal(distribute(boxes, 8), (boxes[:, box.LO] >= 200) @ [1, 2, 4])
 
 
 @pytest.mark.parametrize("ranks", [2, 3, 7])
