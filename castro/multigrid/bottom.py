@@ -17,7 +17,7 @@ from .edges import Conditions
 # Up to these sizes, a factorisation is quick and its dense blocks are too small for BLAS to use
 # threads, which could change the rounding. Larger grids, such as 25^3, get algebraic multigrid.
 DIRECT_CELLS = {1: 2**14, 2: 1024, 3: 512}
-ALGEBRAIC_CYCLES = 4
+ALGEBRAIC_CYCLES = 2
 
 
 def _matrix(geometry: Geometry, cells: Ints, conditions: Conditions) -> tuple[Any, Floats]:
