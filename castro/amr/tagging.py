@@ -1,6 +1,7 @@
 """The refinement criteria of an inputs file (Almgren et al. 2010, section 6.1.2)."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -77,17 +78,20 @@ class Criteria:
         """Apply the criteria in order, starting from the cells that are `already` tagged."""
         known: dict[str, Bools] = {}
 
+        def conditions(indicator: Indicator) -> Iterator[Bools]:
+            if not (indicator.start_time <= time <= indicator.end_time and level < indicator.max_level):
+                yield np.zeros(batch.count, bool)
+                return
+            if (test := _test_of(indicator)) and indicator.field_name:
+                yield _passes(test, indicator.field_name, indicator, level, batch, sample)
+            yield from _within_walls(indicator, batch)
+            yield from map(holds, indicator.all_of)
+            if indicator.any_of:
+                yield reduce(np.logical_or, map(holds, indicator.any_of))
+
         def holds(name: str) -> Bools:
             if name not in known:
-                indicator = self._indicators[name]
-                active = indicator.start_time <= time <= indicator.end_time and level < indicator.max_level
-                known[name] = np.full(batch.count, active)
-                if active:
-                    known[name] &= _passes_test(indicator, level, batch, sample) & _is_in_box(indicator, batch)
-                    for member in indicator.all_of:
-                        known[name] &= holds(member)
-                    if indicator.any_of:
-                        known[name] &= np.any([holds(member) for member in indicator.any_of], axis=0)
+                known[name] = reduce(np.logical_and, conditions(self._indicators[name]))
             return known[name]
 
         tags = np.zeros(batch.count, bool) if already is None else already
@@ -96,10 +100,7 @@ class Criteria:
         return tags
 
 
-def _passes_test(indicator: Indicator, level: int, batch: Batch, sample: Sampler) -> Bools | bool:
-    test, field = _test_of(indicator), indicator.field_name
-    if test is None or field is None:
-        return True
+def _passes(test: str, field: str, indicator: Indicator, level: int, batch: Batch, sample: Sampler) -> Bools:
     threshold = for_level(getattr(indicator, test), level)
     if test.startswith("value"):
         here = sample[field] * batch.volumes if indicator.volume_weighting else sample[field]
@@ -110,14 +111,10 @@ def _passes_test(indicator: Indicator, level: int, batch: Batch, sample: Sampler
     return np.abs(steps) >= (threshold * np.abs(sample[field]) if test == "relative_gradient" else threshold)
 
 
-def _is_in_box(indicator: Indicator, batch: Batch) -> Bools | bool:
-    inside: Bools | bool = True
-    if not (indicator.in_box_lo or indicator.in_box_hi):
-        return inside
-    reach = 0.5 * batch.geometry.dx * (1 - 1e-9)  # a cell that only touches the box is outside it
-    for axis in range(batch.geometry.dims):
-        if indicator.in_box_lo:
-            inside = inside & (batch.position[axis] + reach[axis] > indicator.in_box_lo[axis])
-        if indicator.in_box_hi:
-            inside = inside & (batch.position[axis] - reach[axis] < indicator.in_box_hi[axis])
-    return inside
+def _within_walls(indicator: Indicator, batch: Batch) -> Iterator[Bools]:
+    """A condition for each wall of the indicator's box. A cell that only touches the box is outside it."""
+    reach, dx = 0.5 * (1 - 1e-9), batch.geometry.dx
+    for axis, wall in enumerate(indicator.in_box_lo[: batch.geometry.dims]):
+        yield batch.position[axis] + reach * dx[axis] > wall
+    for axis, wall in enumerate(indicator.in_box_hi[: batch.geometry.dims]):
+        yield batch.position[axis] - reach * dx[axis] < wall

@@ -1,4 +1,8 @@
-"""The inversion for equations of state written in NumPy."""
+"""The inversion for equations of state written in NumPy.
+
+The one in _kernels/eos.pyx takes a cell at a time with exact derivatives. These models give neither, so this one moves
+all cells together, by differences.
+"""
 
 from collections.abc import Callable
 from enum import IntEnum

@@ -45,10 +45,9 @@ class Settler:
         so is a density that is not positive, unless `rescue` is set. With `density_only`, a general EOS is not called;
         with `only_marked`, it need be called only where Gamma_1 is zero.
         """
-        geometry, comm = level.geometry, level.comm
+        per_dx, comm = level.geometry.per_dx, level.comm
         tiles = level.layout.tiles if tiles is None else tiles
         added = level.field("floor density", 1)
-        per_dx = geometry.along_axes(1) / geometry.dx
         with comm.timers("EOS"):
             rate, floored, failed = self._kernels.settle(
                 self._scheme,

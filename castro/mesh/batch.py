@@ -104,6 +104,10 @@ def slabs(table: Ints, cells: int = BATCH_CELLS) -> Ints:
 
 def batches(geometry: Geometry, table: Ints, cells: int = BATCH_CELLS) -> Iterator[Batch]:
     """The regions of a table, in order, in batches of bounded size."""
+    whole = Batch(geometry, table)
+    if 0 < whole.count <= cells:
+        yield whole
+        return
     table = slabs(table, cells)
     counts = table[:, regions.SIZES].prod(axis=1)
     groups = (counts.cumsum() - 1) // cells

@@ -48,6 +48,11 @@ class Geometry:
         return np.array([(hi - lo) / n for lo, hi, n in zip(self.lo, self.hi, self.n_cell)] + [1.0] * (3 - self.dims))
 
     @cached_property
+    def per_dx(self) -> Floats:
+        """1 / dx along all three axes; 0 beyond the last dimension."""
+        return self.along_axes(1) / self.dx
+
+    @cached_property
     def domain(self) -> Ints:
         """An array of the one box that covers everything."""
         return box.from_corners(0, self.n_cell + (1,) * (3 - self.dims))

@@ -45,6 +45,7 @@ class LevelStepper:
         self._settings, self._report, self._settler, self._hooks = settings, report, settler, hooks
         self._burner, self._hydro, self._sources, self._gravity = burner, hydro, sources, gravity
         self.tallies = {"floor_mass": 0.0} | ({"released_energy": 0.0} if burner else {})  # over the whole run
+        self._attempts = [Attempt(2**retry, settings.hydro.do_hydro) for retry in range(RETRIES + 1)]
         self.retries = 0
         self.sweeps = [0] * (settings.mesh.max_level + 1)  # the split scheme reverses its order on odd counts
 
@@ -54,7 +55,7 @@ class LevelStepper:
         level.old, level.new, level.ghosts_are_current = start, level.old, False
         if self._gravity:
             self._gravity.begin(level)
-        attempts = [Attempt(2**retry, self._settings.hydro.do_hydro) for retry in range(RETRIES + 1)]
+        attempts = list(self._attempts)
         while True:
             attempt = attempts.pop(0)
             try:
