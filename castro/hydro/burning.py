@@ -87,12 +87,11 @@ class Burner:
         layout, network, released = self._gas.layout, self.kinetics.network, level.fields[RELEASED].data
         with level.comm.together():
             if self._model and isinstance(network, CompiledNetwork):
-                places = {name: getattr(layout, name) for name in ("first_auxiliary", "first_species", "temperature")}
                 outcomes = burner.burn_tiles(
                     self.kinetics.integrator,
                     network.kernel,
                     self._model,
-                    vars(self._settings) | places | {"ideal": layout.ideal, "duration": duration},
+                    vars(self._settings) | layout.places | {"ideal": layout.ideal, "duration": duration},
                     tiles,
                     state.data,
                     None if spared is None else spared[0],

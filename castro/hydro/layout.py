@@ -43,6 +43,11 @@ class StateLayout:
         return self.conserved
 
     @cached_property
+    def places(self) -> dict[str, int]:
+        """Where the kernels of the EOS and the burner find their components."""
+        return {name: getattr(self, name) for name in ("first_auxiliary", "first_species", "temperature")}
+
+    @cached_property
     def names(self) -> list[str]:
         """The field name of each component."""
         passives = [name if number < self.n_advected else f"rho_{name}" for number, name in enumerate(self.passives)]

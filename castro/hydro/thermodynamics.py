@@ -22,9 +22,8 @@ def refresh(
     layout, floors = gas.layout, {name: scheme[name] for name in ("small_temp", "small_pres", "small_ener")}
     if not isinstance(gas.eos, CompiledEquationOfState):
         return _refresh_with_numpy(gas, floors, state, tiles, per_dx)
-    places = {name: getattr(layout, name) for name in ("first_auxiliary", "first_species", "temperature")}
     species = np.array([[1 / each.mass_number, each.charge / each.mass_number] for each in layout.species])
-    how = places | floors | {"per_dx": per_dx, "only_marked": only_marked}
+    how = layout.places | floors | {"per_dx": per_dx, "only_marked": only_marked}
     return kernel.refresh(gas.eos.model, how, species, tiles, state.data, state.layout.comm.threads)
 
 

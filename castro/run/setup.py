@@ -51,9 +51,8 @@ def read_inputs(source: InputsSource, overrides: Overrides) -> tuple[Inputs, Pat
         parser.definitions += definitions_from(overrides, "overrides")
     else:
         parser.read_arguments([overrides] if isinstance(overrides, str) else list(overrides))
-    return Inputs(
-        parser.definitions, str(path or "inputs"), path.parent if path else None
-    ), path.parent if path else None
+    folder = path.parent if path else None
+    return Inputs(parser.definitions, str(path or "inputs"), folder), folder
 
 
 def _geometry(domain: groups.Domain, n_cell: Sequence[int]) -> Geometry:

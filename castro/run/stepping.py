@@ -74,7 +74,8 @@ class LevelStepper:
                     ) from None
                 self.retries += 1
                 if self._settings.run.v:
-                    self._report(f"level {level.index}, {failure}; retrying in {attempts[0].substeps} substeps")
+                    count = attempts[0].substeps
+                    self._report(f"level {level.index}, {failure}; retrying in {count} substep{'s' * (count > 1)}")
         level.register_fluxes(fluxes)
         level.old_time, level.time = level.time, end_time
         self.tallies["floor_mass"] += floor_mass
