@@ -53,7 +53,7 @@ class Communicator:
         return result
 
     def maximum(self, *values: float) -> list[float]:
-        return self._reduce(np.array(values, float), "max").tolist() if self._mpi else list(map(float, values))
+        return self._reduce(np.array(values, float), "max").tolist()
 
     def add(self, values: Array) -> Array:
         """The sum over ranks. It is exact for integers, or where only one rank's entry is not zero."""
