@@ -50,7 +50,7 @@ class Simulation:
         with setup.inputs.locating_errors():
             self._restarted_from = self._output.last_checkpoint = self._set_initial_state()
         self._begun = False
-        for notice in setup.notices + self._run.physics.notices + self._output.notices:
+        for notice in setup.notices + self._run.take_notices() + self._output.notices:
             self._console.warn(notice)
 
     def _set_initial_state(self) -> Path | None:
@@ -67,13 +67,12 @@ class Simulation:
                 source = load(files.init_from_plotfile)
                 run.physics.initial_data = Remap(source, run.setup.geometry, run.setup.gas, run.physics.initial_data)
         try:
-            self._hierarchy.initialize()
+            self._run.initialize()
         except CastroError as error:
             changed = run.setup.inputs.described("problem.")
             if isinstance(error, InputError) or not changed:
                 raise
             raise InputError(f"{error} The inputs set {', '.join(changed)}.") from error.__cause__
-        run.physics.stepper.tallies["floor_mass"] = 0.0  # floors that shaped the initial data are part of it
         return None
 
     @property
@@ -94,6 +93,7 @@ class Simulation:
         return max(1.0 if now >= limit else min(now / limit, 1 - 1e-9) for now, limit in limits if limit >= 0)
 
     def _begin(self) -> None:
+        self._run.require_whole_state()
         if not self._begun:
             self._begun = True
             self._console.say(f"castro {VERSION}: {self._run.machine()}")
@@ -106,19 +106,17 @@ class Simulation:
         if 0 <= self._stopping.stop_time <= self.time:
             raise CastroError(f"the run has reached stop_time = {self._stopping.stop_time:g}.")
         self._begin()
-        hierarchy, old_time, number = self._hierarchy, self.time, self.steps + 1
+        old_time, number = self.time, self.steps + 1
         try:
-            hierarchy.rebalance_if_due()
-            self._run.physics.show_hooks(hierarchy.levels)
-            hierarchy.regrid_if_due(0)
-            limit = hierarchy.coarse_step_limit(self._run.physics.max_time_step)
-            dt, end_time = self._run.time_stepper.choose(old_time, hierarchy.signal_rate(), limit)
-            hierarchy.advance(dt, end_time)
+            dt = self._run.advance()
         except StepFailure as failure:
             saved = self._output.last_checkpoint
             raise CastroError(
                 f"step {number}, {failure}.\n{f'The last checkpoint is {saved}. ' if saved else ''}{failure.advice}"
             ) from None
+        finally:
+            for notice in self._run.take_notices():
+                self._console.warn(notice)
         self._console.step(number, self.time, dt, self._fraction_done())
         self._output.after_step(old_time, dt)
         return dt
@@ -144,11 +142,9 @@ class Simulation:
         self._report_end(monotonic() - started, self._hierarchy.zones_advanced - zones)
 
     def _report_end(self, seconds: float, zones: int) -> None:
-        stepper, say = self._run.physics.stepper, self._console.say
-        if stepper.retries:
-            say(f"Steps retried in smaller substeps: {stepper.retries}")
-        if stepper.tallies["floor_mass"]:
-            say(f"Mass added by the density floor = {stepper.tallies['floor_mass']:.6g} g")
+        say = self._console.say
+        for line in summary.interventions(self._run):
+            say(line)
         if self._run.settings.run.print_timings:
             say(summary.timings(self._comm))
         say(f"Run time without initialization = {seconds:.6g}")
@@ -156,14 +152,18 @@ class Simulation:
 
     def snapshot(self) -> Snapshot:
         """A copy of the present state, with every state and derived field."""
+        self._run.require_whole_state()
         return take_snapshot(self._run)
 
     def totals(self) -> dict[str, float]:
         """The mass, momentum and energy in the domain, and the other columns of the totals log."""
+        self._run.require_whole_state()
         return self._output.totals()
 
     def write_plotfile(self, path: str | os.PathLike[str] | None = None) -> Path:
+        self._run.require_whole_state()
         return self._output.write_plotfile(None if path is None else Path(path))
 
     def write_checkpoint(self, path: str | os.PathLike[str] | None = None) -> Path:
+        self._run.require_whole_state()
         return self._output.write_checkpoint(None if path is None else Path(path))

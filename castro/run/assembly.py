@@ -7,7 +7,8 @@ from .._kernels.select import chosen_instruction_set
 from ..amr.contents import GHOSTS
 from ..amr.hierarchy import Hierarchy
 from ..amr.rules import GridRules
-from ..errors import InputError
+from ..errors import CastroError, InputError
+from ..hydro.settling import StepFailure
 from ..hydro.time_step import TimeStepper
 from ..io.job_info import job_info_text
 from ..io.outline import Outline
@@ -25,6 +26,43 @@ class Assembly:
         self.physics = Physics(setup, comm, report)
         self.hierarchy = Hierarchy(self.rules, self.physics, comm)
         self.time_stepper = TimeStepper(self.settings.time_step, self.settings.stopping.stop_time)
+        self._is_whole = True
+
+    def initialize(self) -> None:
+        self.hierarchy.initialize()
+        self.physics.stepper.tallies["floor_mass"] = 0.0  # floors that shaped the initial data are part of it
+
+    def advance(self) -> float:
+        """Take one coarse step, and return its length."""
+        hierarchy, physics, old_time = self.hierarchy, self.physics, self.hierarchy.time
+        self._is_whole = False
+        hierarchy.rebalance_if_due()
+        physics.show_hooks(hierarchy.levels)
+        hierarchy.regrid_if_due(0)
+        self._is_whole = True
+        limit = hierarchy.coarse_step_limit(physics.max_time_step)
+        dt, end_time = self.time_stepper.choose(old_time, hierarchy.signal_rate(), limit)
+        self._is_whole = False
+        try:
+            hierarchy.advance(dt, end_time)
+        except StepFailure:
+            self._is_whole = hierarchy.time == old_time  # level 0 has gone back, and no other has moved
+            raise
+        self._is_whole = True
+        return dt
+
+    def require_whole_state(self) -> None:
+        if not self._is_whole:
+            raise CastroError(
+                "the last step did not finish, so the levels are not at one time, and the state cannot be read, "
+                "saved or advanced. Start a new Simulation, with amr.restart set to a checkpoint if there is one."
+            )
+
+    def take_notices(self) -> list[str]:
+        """What the physics has had to say since the last call."""
+        notices = self.physics.notices.copy()
+        self.physics.notices.clear()
+        return notices
 
     @property
     def fits_in_memory(self) -> bool:

@@ -1,7 +1,8 @@
 """The parts of the physics, joined as the settings ask, and as the hierarchy sees them."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from .._kernels.select import vector_kernels
 from ..amr.contents import GHOSTS, Contents
@@ -101,6 +102,13 @@ class Physics:
         states = 2 + settings.hydro.split + self.hooks.defines("modify_state") + bool(self._burner)
         gravity = self.gravity.stored_components + len(self.gravity.axes) if self.gravity else 0
         return states * contents.components + gravity + (2 * contents.conserved + 1) * self.hooks.defines("source")
+
+    def saved_state(self) -> dict[str, Any]:
+        """What a checkpoint must hold besides the fields."""
+        return {"tallies": self.stepper.tallies}
+
+    def restore_state(self, saved: Mapping[str, Any]) -> None:
+        self.stepper.tallies |= saved["tallies"]
 
     def initialize(self, level: Level) -> None:
         self.initial_data(level)

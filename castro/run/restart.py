@@ -62,7 +62,7 @@ def write_checkpoint(run: Assembly, path: Path, report: Callable[[str], None]) -
             "steps_since_regrid": run.hierarchy.steps_since_regrid,
             "sweeps": run.physics.stepper.sweeps,
             "signal_rates": [level.signal_rate for level in levels],
-            "tallies": run.physics.stepper.tallies,
+            **run.physics.saved_state(),
             "thermodynamics": _thermodynamics(run),
         },
         job_info=run.job_info(),
@@ -135,7 +135,7 @@ def restore_counters(run: Assembly, saved: dict[str, Any], first_level: int = 0)
         for index, count in zip(range(first_level, len(counts)), saved[name]):
             counts[index] = int(count)
     run.time_stepper.previous = saved["previous_dt"]
-    run.physics.stepper.tallies |= saved["tallies"]
+    run.physics.restore_state(saved)
 
 
 def restore(run: Assembly, dataset: Dataset) -> None:

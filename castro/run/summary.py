@@ -43,6 +43,16 @@ def plan(run: Assembly) -> str:
     return "\n".join(lines)
 
 
+def interventions(run: Assembly) -> list[str]:
+    """What it took to keep the state physical."""
+    stepper, lines = run.physics.stepper, []
+    if stepper.retries:
+        lines.append(f"Steps retried in smaller substeps: {stepper.retries}")
+    if stepper.tallies["floor_mass"]:
+        lines.append(f"Mass added by the density floor = {stepper.tallies['floor_mass']:.6g} g")
+    return lines
+
+
 def timings(comm: Communicator) -> str:
     """Collective. Where the time went, and how unevenly the ranks were loaded."""
     ranks = comm.gather_all(dict(comm.timers.seconds))
