@@ -14,9 +14,9 @@ def solve_arrays(model: Model, known: int, values: Floats, composition: Floats, 
     struct Matter; on entry, its density and temperature are known or guessed."""
 
 def refresh(
-    model: Model, how: Mapping[str, object], species: Floats, tiles: Ints, state: Floats, threads: int
-) -> tuple[float, int]:
-    """Find T, p and Gamma_1 in a level's state, given each species' 1/A and Z/A.
+    model: Model, how: Mapping[str, object], species: Floats, tiles: Ints, state: Floats, added: Floats, threads: int
+) -> tuple[bool, int]:
+    """Find T, p and Gamma_1 in a level's state, given each species' 1/A and Z/A. Heat from floors joins `added`.
 
-    Returns the signal rate, and the offset of a cell that failed or -1.
+    Returns whether there was any, and the offset of a cell that failed or -1.
     """

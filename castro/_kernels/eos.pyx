@@ -15,7 +15,6 @@ cdef extern from "Python.h" nogil:
 
 cdef extern from "rows/planes.h":
     enum:
-        MOMENTUM
         ENERGY
         INTERNAL
 
@@ -116,7 +115,6 @@ def solve_arrays(Model model, int known, const double[::1] values, const double[
 cdef struct Refreshing:
     int first_auxiliary, first_species, temperature  # components of the state
     double small_temp, small_pres, small_ener
-    double per_dx[3]
     bint only_marked  # leave alone any cell whose Gamma_1 has not been set to zero
 
 
@@ -136,7 +134,7 @@ cdef inline double read_cell(const Refreshing *how, const double *species, const
 
 
 cdef int64_t refresh_run(Model model, const Refreshing *how, const double *species, double *state, int64_t n,
-                         int64_t first, int64_t stop) noexcept nogil:
+                         int64_t first, int64_t stop, double *added, int64_t *floored) noexcept nogil:
     """At most BATCH cells. Returns the offset of one that the model does not cover, or -1."""
     cdef Matter m[BATCH]
     cdef Status status[BATCH]
@@ -144,6 +142,7 @@ cdef int64_t refresh_run(Model model, const Refreshing *how, const double *speci
     cdef int64_t cells[BATCH]
     cdef int64_t cell, count = 0, i
     cdef double *u
+    cdef double heat
     for cell in range(first, stop):
         if not how.only_marked or state[cell + (how.temperature + 2) * n] == 0:
             cells[count], energy[count] = cell, max(read_cell(how, species, state + cell, n, m + count), how.small_ener)
@@ -155,46 +154,36 @@ cdef int64_t refresh_run(Model model, const Refreshing *how, const double *speci
             return cells[i]
         u = state + cells[i]
         if status[i] == TOO_LOW or energy[i] == how.small_ener:
-            u[ENERGY * n] += u[0] * m[i].energy - max(u[INTERNAL * n], -model.energy_shift * u[0])
-            u[INTERNAL * n] = u[0] * m[i].energy
+            heat = u[0] * m[i].energy - max(u[INTERNAL * n], -model.energy_shift * u[0])
+            u[ENERGY * n], u[INTERNAL * n] = u[ENERGY * n] + heat, u[0] * m[i].energy
+            added[cells[i]], floored[0] = added[cells[i]] + heat, True
         u[how.temperature * n], u[(how.temperature + 1) * n] = m[i].temperature, max(m[i].pressure, how.small_pres)
         u[(how.temperature + 2) * n] = m[i].gamma_1
     return -1
 
 
-cdef inline double signal_rate(const Refreshing *how, const double *u, int64_t n) noexcept nogil:
-    cdef double volume = 1 / u[0], signal = 0
-    cdef double sound_speed = sqrt(u[(how.temperature + 2) * n] * u[(how.temperature + 1) * n] * volume)
-    cdef int c
-    for c in range(3):
-        signal = max(signal, (fabs(u[(MOMENTUM + c) * n] * volume) + sound_speed) * how.per_dx[c])
-    return signal
-
-
-cdef double refresh_tile(Model model, const Refreshing *how, const double *species, const Region *tile, double *state,
-                         int64_t component) noexcept nogil:
-    """Returns the signal rate, or -1 less the offset of a cell that failed."""
-    cdef double fastest = 0
-    cdef int64_t j, k, first, stop, cell, failed
+cdef int64_t refresh_tile(Model model, const Refreshing *how, const double *species, const Region *tile, double *state,
+                          int64_t component, double *added, int64_t *floored) noexcept nogil:
+    """Returns the offset of a cell that failed, or -1."""
+    cdef int64_t j, k, first, stop, failed
     for k in range(tile.size[2]):
         for j in range(tile.size[1]):
             first = row_start(tile, j, k)
             while first < row_start(tile, j, k) + tile.size[0]:
                 stop = min(first + BATCH, row_start(tile, j, k) + tile.size[0])
-                failed = refresh_run(model, how, species, state, component, first, stop)
+                failed = refresh_run(model, how, species, state, component, first, stop, added, floored)
                 if failed >= 0:
-                    return -1 - failed
-                for cell in range(first, stop):
-                    fastest = max(fastest, signal_rate(how, state + cell, component))
+                    return failed
                 first = stop
-    return fastest
+    return -1
 
 
 def refresh(Model model, Refreshing how, const double[:, ::1] species, const int64_t[:, ::1] tiles,
-            double[:, ::1] state, int threads):
-    results = np.zeros(tiles.shape[0] + 1)
-    cdef double[::1] result = results
+            double[:, ::1] state, double[::1] added, int threads):
+    failures, floors = np.zeros((2, tiles.shape[0]), np.int64)
+    cdef int64_t[::1] failed = failures, floored = floors
     cdef Py_ssize_t n
     for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
-        result[n] = refresh_tile(model, &how, &species[0, 0], regions_of(tiles) + n, &state[0, 0], state.shape[1])
-    return results.max(), -1 - int(results.min())
+        failed[n] = refresh_tile(model, &how, &species[0, 0], regions_of(tiles) + n, &state[0, 0], state.shape[1],
+                                 &added[0], &floored[n])
+    return bool(floors.any()), int(failures.max(initial=-1))

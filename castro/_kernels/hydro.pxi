@@ -19,7 +19,9 @@ cdef struct Probe:
 include "tile.pxi"
 include "predict.pxi"
 include "couple.pxi"
+include "bounds.pxi"
 include "update.pxi"
+include "cells.pxi"
 include "forces.pxi"
 include "radial.pxi"
 include "interpolate.pxi"
@@ -28,7 +30,7 @@ include "smoothing.pxi"
 VECTOR_LANES = LANES
 
 
-cdef void advect_tile(const Sweep *sweep, const Region *region, double *scratch) noexcept nogil:
+cdef bint advect_tile(const Sweep *sweep, const Region *region, double *scratch) noexcept nogil:
     """Step 2 of the paper, fused: each plane passes through every stage while it is in cache."""
     cdef Tile t
     cdef long k, traced, along_z = sweep.active[Z]
@@ -47,6 +49,7 @@ cdef void advect_tile(const Sweep *sweep, const Region *region, double *scratch)
         if traced >= 0:
             update_plane(&t, traced)
     restore_subnormals(subnormals)
+    return t.wants_limits
 
 
 cdef inline double *start_of(double[:, ::1] buffer) noexcept:
@@ -60,15 +63,20 @@ def scratch_size(long n_transported):
 
 
 def advect(Scheme scheme, Mesh mesh, axes, double dt, const int64_t[:, ::1] tiles, double[:, ::1] scratch, *,
-           double[:, ::1] before, double[:, ::1] after, double[:, ::1] gravity, double[:, ::1] external,
+           sensed_axes, double[:, ::1] start, double[:, ::1] before, double[:, ::1] after,
+           const int64_t[:, ::1] valid, const double[:, ::1] ranges, double[:, ::1] limits, double[:, ::1] wanted,
+           const int64_t[:, ::1] limit_storage, double[:, ::1] gravity, double[:, ::1] external,
            double[:, ::1] mass_flux, const int64_t[:, ::1] force_storage, const int64_t[:, ::1] probes,
            const int64_t[::1] first_probe, double[:, ::1] recorded):
     cdef Sweep sweep
     cdef Py_ssize_t n
-    cdef int threads = scratch.shape[0]
+    cdef int threads = scratch.shape[0], wanting = 0
     sweep.scheme, sweep.mesh, sweep.dt, sweep.component = scheme, mesh, dt, before.shape[1]
-    sweep.active = [axis in axes for axis in range(3)]
-    sweep.before, sweep.after = start_of(before), start_of(after)
+    sweep.active, sweep.sensed = [axis in axes for axis in range(3)], [axis in sensed_axes for axis in range(3)]
+    sweep.start, sweep.before, sweep.after = start_of(start), start_of(before), start_of(after)
+    sweep.valid, sweep.ranges = regions_of(valid), Ranges(&ranges[0, 0], &ranges[1, 0])
+    sweep.limits, sweep.wanted = start_of(limits), start_of(wanted)
+    sweep.limit_storage, sweep.limit_component = regions_of(limit_storage), wanted.shape[1]
     sweep.gravity, sweep.external, sweep.mass_flux = start_of(gravity), start_of(external), start_of(mass_flux)
     sweep.force_storage, sweep.force_component = regions_of(force_storage), 0 if gravity is None else gravity.shape[1]
     sweep.recorded = start_of(recorded) if probes.shape[0] else NULL
@@ -78,33 +86,5 @@ def advect(Scheme scheme, Mesh mesh, axes, double dt, const int64_t[:, ::1] tile
         if not fits_planes(regions_of(tiles) + n):
             raise ValueError("a tile is larger than the scratch planes")
     for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
-        advect_tile(&sweep, regions_of(tiles) + n, &scratch[thread_number(), 0])
-
-
-cdef Outcome settle_tile(const Scheme *scheme, const Settling *settling, const Region *tile, long component,
-                         double *state, const double *previous, double *added) noexcept nogil:
-    cdef Span span = Span(tile.size[X], tile.size[Y], tile.stride[Y], 0, 0, component)
-    cdef Outcome outcome = Outcome(0, 0, -1)
-    cdef unsigned subnormals = flush_subnormals()
-    cdef long k
-    for k in range(tile.size[Z]):
-        settle_cells(scheme, settling, span, row_start(tile, 0, k), state, previous, added, &outcome)
-    restore_subnormals(subnormals)
-    return outcome
-
-
-def settle(Scheme scheme, const double[::1] gas_constants, per_dx, bint rescue, const int64_t[:, ::1] tiles,
-           double[:, ::1] state, double[:, ::1] previous, double[:, ::1] added, int threads):
-    cdef Settling settling
-    cdef Py_ssize_t n
-    cdef double[:, ::1] outcomes = np.empty((tiles.shape[0], sizeof(Outcome) // sizeof(double)))
-    cdef Outcome *outcome = <Outcome *> &outcomes[0, 0]
-    cdef Outcome total = Outcome(0, 0, -1)
-    settling.gas_constants, settling.per_dx, settling.rescue = &gas_constants[0], per_dx, rescue
-    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
-        outcome[n] = settle_tile(&scheme, &settling, regions_of(tiles) + n, state.shape[1], &state[0, 0],
-                                 &previous[0, 0], &added[0, 0])
-    for n in range(tiles.shape[0]):
-        total.signal, total.floored = max(total.signal, outcome[n].signal), total.floored + outcome[n].floored
-        total.failed = outcome[n].failed if total.failed < 0 else total.failed
-    return total.signal, total.floored, total.failed
+        wanting += advect_tile(&sweep, regions_of(tiles) + n, &scratch[thread_number(), 0])
+    return wanting > 0

@@ -18,8 +18,15 @@ def advect(
     tiles: Ints,
     scratch: Floats,
     *,
+    sensed_axes: Sequence[int],
+    start: Floats,
     before: Floats,
     after: Floats,
+    valid: Ints,
+    ranges: Floats,
+    limits: Floats | None,
+    wanted: Floats,
+    limit_storage: Ints,
     gravity: Floats | None,
     external: Floats | None,
     mass_flux: Floats | None,
@@ -27,22 +34,36 @@ def advect(
     probes: Ints,
     first_probe: Ints,
     recorded: Floats,
-) -> None:
-    """after = before - dt div F along `axes`, with one thread for each row of `scratch`."""
+) -> bool:
+    """after = before - dt div F along `axes`, with one thread for each row of `scratch`.
+
+    Shocks are looked for in `start`. Returns whether any cell has put new limits on its fluxes in `wanted`.
+    """
 
 def settle(
     scheme: Mapping[str, float],
-    gas_constants: Floats,
-    per_dx: Sequence[float],
-    rescue: bool,
     tiles: Ints,
     state: Floats,
     previous: Floats,
     added: Floats,
     threads: int,
-) -> tuple[float, int, int]:
-    """Make `state` physical. Returns the signal rate, the cells floored, and a failed cell's offset or -1."""
+    *,
+    gas_constants: Floats,
+    per_dx: Floats,
+    rescue: bool,
+    swept_axes: Sequence[int],
+    first_covered: int,
+) -> tuple[float, bool, int]:
+    """Make `state` physical. Returns an ideal gas's signal rate in the tiles before `first_covered`, whether floors
+    have put mass or energy in `added`, and a failed cell's offset or -1."""
 
+def signal_rate(scheme: Mapping[str, float], tiles: Ints, state: Floats, per_dx: Floats, threads: int) -> float: ...
+def passive_ranges(count: int, tiles: Ints, state: Floats, kicks: Floats | None, threads: int) -> tuple[Floats, Floats]:
+    """The least and the greatest of each passive per unit mass, with and without its kick."""
+
+def find_cells_in_shocks(
+    scheme: Mapping[str, float], tiles: Ints, state: Floats, flags: Floats, dims: int, threshold: float, threads: int
+) -> None: ...
 def add_gravity(
     tiles: Ints,
     old: Floats,
@@ -59,6 +80,8 @@ def add_gravity(
     mass_flux: Floats,
     predict: bool,
     correct: bool,
+    energy_shift: float,
+    work: Floats,
 ) -> None:
     """Add the old-time source (`predict`), the correction that centres it (`correct`), or both."""
 
@@ -66,7 +89,7 @@ def add_swirl_forces(
     tiles: Ints, old: Floats, new: Floats, dt: float, threads: int, *, radial: Mapping[str, float], dr: float
 ) -> None: ...
 def apply_sponge(
-    tiles: Ints, new: Floats, dt: float, threads: int, *, lower: float, upper: float, timescale: float
+    tiles: Ints, new: Floats, dt: float, threads: int, *, lower: float, upper: float, timescale: float, work: Floats
 ) -> None: ...
 def add_sync_sources(
     tiles: Ints,
@@ -78,6 +101,7 @@ def add_sync_sources(
     force_storage: Ints,
     gravity_before: Floats,
     gravity: Floats,
+    work: Floats,
 ) -> None:
     """Replace the new-time half of gravity's impulse, and change the total energy as the kinetic energy changes."""
 
@@ -98,11 +122,14 @@ def interpolate(
     fine_radial: Mapping[str, float],
     carried: tuple[int, int, int],
     threads: int,
+    *,
+    is_gas: bool,
+    angular: range,
 ) -> None:
     """Fill `regions` from `parents`, which have a ghost cell: conservative, with no new extrema.
 
     `carried` is (first, first fraction, stop): those components are bounded per unit of component 0,
-    and the fractions among them keep their sum.
+    and the fractions among them keep their sum. The `angular` components keep their sum times the radius.
     """
 
 def fill_edges(edges: Ints, weights: Floats, phi: Floats, threads: int) -> None:

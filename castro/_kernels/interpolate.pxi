@@ -6,7 +6,7 @@ cdef extern from "rows/slopes.h" nogil:
 
     ctypedef struct Interpolation:
         int ratio[3]
-        int components, first_carried, first_fraction, stop_carried
+        int components, first_carried, first_fraction, stop_carried, is_gas, first_angular, stop_angular
         long coarse_component, fine_component
 
     ctypedef struct Family:
@@ -14,6 +14,8 @@ cdef extern from "rows/slopes.h" nogil:
         long fine_step[3]
         long first_child[LANES]
         double offset[3][MAX_RATIO][LANES]
+        double share[MAX_RATIO][LANES]
+        double lever[MAX_RATIO][LANES]
 
     void interpolate_family(const Interpolation *, const Family *, const double *coarse, double *fine)
 
@@ -21,7 +23,7 @@ cdef extern from "rows/slopes.h" nogil:
 cdef void place_children(Family *family, int axis, int lane, int ratio, Radial radial,
                          int64_t first_child) noexcept nogil:
     """Offsets are measured in volume, so that they average to zero and interpolation conserves."""
-    cdef double total = 0, below = 0, volume
+    cdef double total = 0, below = 0, volume, radius = radial.origin + first_child
     cdef int n
     for n in range(ratio):
         total += cell_volume(radial, first_child + n)
@@ -29,6 +31,9 @@ cdef void place_children(Family *family, int axis, int lane, int ratio, Radial r
         volume = cell_volume(radial, first_child + n)
         family.offset[axis][n][lane] = (below + 0.5 * volume) / total - 0.5
         below += volume
+        if axis == X:
+            family.share[n][lane] = ratio * volume / total
+            family.lever[n][lane] = (radius + n + 0.5) / (radius + 0.5 * ratio)
 
 
 cdef void interpolate_region(const Interpolation *how, Family family, Radial radial, const Region *parents,
@@ -55,13 +60,14 @@ cdef void interpolate_region(const Interpolation *how, Family family, Radial rad
 
 
 def interpolate(const int64_t[:, ::1] parents, const double[:, ::1] coarse, const int64_t[:, ::1] regions,
-                double[:, ::1] fine, ratio, Radial fine_radial, carried, int threads):
+                double[:, ::1] fine, ratio, Radial fine_radial, carried, int threads, *, bint is_gas, angular):
     cdef Interpolation how
     cdef Family family
     cdef Py_ssize_t n
     cdef int axis, lane
     how.ratio, how.components = ratio, fine.shape[0]
     how.first_carried, how.first_fraction, how.stop_carried = carried
+    how.is_gas, how.first_angular, how.stop_angular = is_gas, angular.start, angular.stop
     how.coarse_component, how.fine_component = coarse.shape[1], fine.shape[1]
     for axis in range(3):
         for lane in range(LANES):

@@ -3,9 +3,19 @@ from collections.abc import Mapping
 from ..arrays import Floats, Ints
 
 def average(
-    regions: Ints, fine: Floats, parents: Ints, coarse: Floats, fine_radial: Mapping[str, float], threads: int
+    regions: Ints,
+    fine: Floats,
+    parents: Ints,
+    coarse: Floats,
+    fine_radial: Mapping[str, float],
+    threads: int,
+    first_angular: int = 0,
+    stop_angular: int = 0,
 ) -> None:
     """Volume averages of `regions`, at whatever ratios the sizes of their `parents` imply."""
+
+def inject(parents: Ints, coarse: Floats, regions: Ints, fine: Floats, threads: int) -> None:
+    """Give each cell of `regions`, which must hold zeros, the values of its parent."""
 
 def reflux(
     faces: Ints,
@@ -16,5 +26,7 @@ def reflux(
     dx: Floats,
     radial: Mapping[str, float],
     first_vector: int,
+    first_angular: int = 0,
+    stop_angular: int = 0,
 ) -> None:
     """Apply an excess of dt F on one (axis, side) of each region. Its last row is a pressure, if there is a vector."""

@@ -80,7 +80,7 @@ cdef const double *find_balance(Tile *t, int axis, long k) noexcept nogil:
         return NULL
     for n in range(7):
         cells[n] = shifted(t.primitives, k, t.wide, axis, n - 3) + start
-    balance_pressure(t.sweep.scheme.reconstruction, grown_span(t, 1), cells, traced_gravity(t, axis, k),
+    balance_pressure(&t.sweep.scheme, grown_span(t, 1), cells, traced_gravity(t, axis, k),
                      gravity_span(t), t.force_cells.stride[axis], t.sweep.mesh.dx[axis], t.balanced.first + start)
     return t.balanced.first + start
 

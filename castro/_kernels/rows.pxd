@@ -13,13 +13,18 @@ cdef extern from "rows/planes.h" nogil:
         MASS_FLUX
         LOW_AREA
         HIGH_AREA
+        LOW_TORQUE
+        HIGH_TORQUE
         NODE_CURVATURE
+        LEVER
+        METRICS
         PIECEWISE_LINEAR
 
     ctypedef struct Scheme:
         int reconstruction, riemann_solver, flatten, ideal, n_scalars, n_species, n_transported, balance
-        double energy_shift
-        double gamma, viscosity, dual_energy_threshold, small_dens, small_temp, small_pres, small_ener
+        int cap_outflow
+        double energy_shift, gamma, viscosity, front_viscosity, dual_energy_threshold, balance_cutoff
+        double small_dens, small_temp, small_pres, small_ener, speed_limit, thinnest_at_small_pres
 
     ctypedef struct Span:
         long width, rows, level, wide, narrow, component
@@ -44,7 +49,7 @@ cdef extern from "rows/flatten.h" nogil:
     void lower_flattening(const Stencil *primitives, const Stencil *shocks, int first_axis, long count, double *chi)
 
 cdef extern from "rows/balance.h" nogil:
-    void balance_pressure(int reconstruction, Span, const double **cells, const double *gravity, Span gravity_span,
+    void balance_pressure(const Scheme *, Span, const double **cells, const double *gravity, Span gravity_span,
                           long step, double dx, double *balanced)
 
 cdef extern from "rows/trace.h" nogil:
@@ -82,7 +87,8 @@ cdef extern from "rows/divergence.h" nogil:
         double dt, dx
 
     void transverse_loss(const Scheme *, const FluxPair *, const double *edges, int add, long count, double *losses)
-    void update_state(const Scheme *, const FluxPair *, Span, const double *before, double *after)
+    void shorten_levers(Span, int first_swirl, const double *metrics, double *fluxes)
+    void update_state(const Scheme *, const FluxPair *, Span, int first_swirl, const double *before, double *after)
 
 cdef extern from "rows/viscosity.h" nogil:
     ctypedef struct Corners:
@@ -94,15 +100,79 @@ cdef extern from "rows/viscosity.h" nogil:
     void add_viscous_flux(const Scheme *, Span, const double **nodes, double dx, const double *left,
                           const double *right, double *flux)
 
-cdef extern from "rows/species.h" nogil:
-    void bound_species_fluxes(const Scheme *, Span, int axis, const double *courant, const double *left,
-                              const double *right, double *fluxes)
+cdef extern from "rows/shocks.h" nogil:
+    ctypedef struct Surroundings:
+        const double *state
+        long stride[3]
+
+    void damp_along_fronts(const Scheme *, const Surroundings *, Span, int axis, long step, double strength,
+                           const double *state, double *fluxes)
+    void flag_shocks(const Scheme *, const Surroundings *, Span, double threshold, double *flags)
+
+cdef extern from "rows/limits.h" nogil:
+    ctypedef struct Beside:
+        const double *cells
+        long component, row, step
+
+    ctypedef struct Ranges:
+        const double *lowest
+        const double *highest
+
+cdef extern from "rows/first_order.h" nogil:
+    ctypedef struct Neighbourhood:
+        const double *state
+        long component
+        long stride[3]
+        double courant[3]
+        const double *areas
+
+    void fall_back(const Scheme *, const Neighbourhood *, Span, int axis, const Beside *limits, double *fluxes)
+    void cap_outflow(const Scheme *, const Neighbourhood *, Span, int axis, const Beside *limits, double *fluxes)
+
+cdef extern from "rows/passives.h" nogil:
+    void bound_passive_fluxes(const Scheme *, Ranges, Span, int axis, const double *courant, const Beside *state,
+                              const Beside *limits, double *fluxes)
+    void widen_ranges(int count, Span, const double *state, const double *kicks, double *lowest, double *highest)
+
+cdef extern from "rows/admissible.h" nogil:
+    ctypedef struct Inspection:
+        const FluxPair *fluxes
+        const double *before
+        double *after
+        const double *planes[3]
+        int active[3]
+        double dt
+        Ranges range
+        Beside gravity, limits
+        double *wanted
+
+    int inspect_cells(const Scheme *, const Inspection *, Span)
+
+cdef extern from "rows/signal.h" nogil:
+    double fastest_signal(const Scheme *, Span, const double *state, const double *per_dx, double so_far)
+
+cdef extern from "rows/work.h" nogil:
+    ctypedef struct Working:
+        const double *old
+        const double *old_gravity
+        const double *gravity
+        const double *mass_flux
+        double *state
+        long component, force_component
+        long stride[3]
+        long force_stride[3]
+        int dims, radial_power
+        long first_cell
+        double origin, dt, energy_shift
+
+    void add_flux_work(const Working *, long count)
 
 cdef extern from "rows/settle.h" nogil:
     ctypedef struct Settling:
         const double *gas_constants
         double per_dx[3]
-        int rescue
+        int rescue, swept
+        long stride[3]
 
     ctypedef struct Outcome:
         double signal

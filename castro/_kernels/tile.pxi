@@ -23,8 +23,16 @@ cdef struct Sweep:
     int active[3]            # 1 for each axis that this sweep advances
     double dt
     long component           # distance between components in each of the level's buffers
+    int sensed[3]            # 1 for each axis along which it looks for shocks
+    const double *start      # the state before the first sweep
     const double *before
     double *after
+    const Region *valid      # the cells of each box
+    Ranges ranges
+    const double *limits     # may be null; these two have a layout of their own
+    double *wanted
+    const Region *limit_storage
+    long limit_component
     const double *external   # may be null
     const double *gravity    # these two may be null, and have a layout of their own
     double *mass_flux
@@ -45,6 +53,8 @@ cdef struct Tile:
     const Sweep *sweep
     const Region *region
     Region force_cells       # the same cells, in the layout of the gravity
+    Region limit_cells       # and in that of the limits
+    bint wants_limits
     long size[3]
     int active[3]
     long wide, narrow        # distances between rows
@@ -54,6 +64,7 @@ cdef struct Tile:
     Ring shocks[3]
     # Narrow planes.
     Ring metrics, divergence
+    Ring areas               # one row: dx A / V of the low and the high faces, from cell -GHOSTS on
     Ring low_edges[3]
     Ring high_edges[3]
     Ring flux[3]             # final
@@ -83,7 +94,7 @@ cdef long lay_out_scratch(Tile *t, long n_transported, double *scratch) noexcept
     t.face_values[Z] = take_ring(&free, 4, variables)
     t.shocks[X] = t.shocks[Y] = take_ring(&free, 1, 1)
     t.shocks[Z] = take_ring(&free, 3, 1)
-    t.metrics = take_ring(&free, 1, 3)
+    t.metrics, t.areas = take_ring(&free, 1, METRICS // PLANE), take_ring(&free, 1, 2)
     t.divergence = take_ring(&free, two, 1)
     for axis in range(3):
         t.low_edges[axis] = take_ring(&free, 1 if axis == Z else two, variables)
@@ -141,28 +152,32 @@ cdef void fill_metrics(Tile *t) noexcept nogil:
     """Beyond a wall the metrics are mirror images, like the gas, so that nothing crosses the wall."""
     cdef const Mesh *mesh = &t.sweep.mesh
     cdef long i, j, cell
-    cdef double low, high, curvature, volume
+    cdef double low, high, curvature, volume, radius, lever
     cdef double *out
     cdef bint mirrored
-    for i in range(-1, t.size[X] + 1):
+    for i in range(-GHOSTS, t.size[X] + GHOSTS):
         cell = t.region.lo[X] + i
-        mirrored = (cell < 0 and mesh.radial_wall[0]) or (cell >= mesh.radial_cells and mesh.radial_wall[1])
-        curvature = 0
+        radius, curvature, lever = mesh.radial.origin + cell, 0, 1
         if not ((cell == 0 and mesh.radial_wall[0]) or (cell == mesh.radial_cells and mesh.radial_wall[1])):
-            curvature = mesh.radial.power / ((mesh.radial.origin + cell) * mesh.dx[X])
-        if mirrored:
-            cell = 0 if cell < 0 else cell - 1
+            curvature, lever = mesh.radial.power / (radius * mesh.dx[X]), max(1 - 0.5 / (radius * radius), 0.5)
+        mirrored = False
+        while (cell < 0 and mesh.radial_wall[0]) or (cell >= mesh.radial_cells and mesh.radial_wall[1]):
+            cell, mirrored = -1 - cell if cell < 0 else 2 * mesh.radial_cells - 1 - cell, not mirrored
         volume = cell_volume(mesh.radial, cell) * mesh.dx[X]
         low = face_area(mesh.radial, cell + mirrored) / volume
         high = face_area(mesh.radial, cell + 1 - mirrored) / volume
-        for j in range(-t.active[Y], t.size[Y] + t.active[Y]):
-            out = t.metrics.first + narrow_index(t, i, j)
-            out[LOW_AREA], out[HIGH_AREA], out[NODE_CURVATURE] = low, high, curvature
+        t.areas.first[GHOSTS + i], t.areas.first[PLANE + GHOSTS + i] = low * mesh.dx[X], high * mesh.dx[X]
+        if -1 <= i <= t.size[X]:
+            for j in range(-t.active[Y], t.size[Y] + t.active[Y]):
+                out = t.metrics.first + narrow_index(t, i, j)
+                out[LOW_AREA], out[HIGH_AREA], out[NODE_CURVATURE], out[LEVER] = low, high, curvature, lever
+                out[LOW_TORQUE], out[HIGH_TORQUE] = low * radius / (radius + 0.5), high * (radius + 1) / (radius + 0.5)
 
 
 cdef void open_tile(Tile *t, const Sweep *sweep, const Region *region, double *scratch) noexcept nogil:
     cdef int axis
     t.sweep, t.region, t.force_cells = sweep, region, same_cells(region, sweep.force_storage)
+    t.limit_cells, t.wants_limits = same_cells(region, sweep.limit_storage), False
     for axis in range(3):
         t.size[axis], t.active[axis] = region.size[axis], sweep.active[axis]
     t.wide = (t.size[X] + 2 * GHOSTS * t.active[X] + 7) & ~7

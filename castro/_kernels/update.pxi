@@ -18,14 +18,16 @@ cdef inline Span face_span(const Tile *t, int axis) noexcept nogil:
     return span_of(t, t.size[X] + (axis == X), t.size[Y] + (axis == Y))
 
 
-cdef void bound_species(Tile *t, int axis, long k) noexcept nogil:
-    cdef const double *right = t.sweep.before + level_index(t, 0, 0, k)
-    cdef double courant[3]
+cdef void damp_fronts(Tile *t, int axis, long k) noexcept nogil:
+    cdef const Sweep *s = t.sweep
+    cdef long cell = level_index(t, 0, 0, k)
+    cdef Surroundings around
     cdef int n
+    around.state = s.start + cell
     for n in range(3):
-        courant[n] = t.active[n] * t.sweep.dt / t.sweep.mesh.dx[n]
-    bound_species_fluxes(&t.sweep.scheme, face_span(t, axis), axis, courant, right - t.region.stride[axis], right,
-                         plane(t.flux[axis], k) + narrow_index(t, 0, 0))
+        around.stride[n] = s.sensed[n] * t.region.stride[n]
+    damp_along_fronts(&s.scheme, &around, face_span(t, axis), axis, t.region.stride[axis], s.scheme.front_viscosity,
+                      s.before + cell, plane(t.flux[axis], k) + narrow_index(t, 0, 0))
 
 
 cdef void add_viscosity(Tile *t, int axis, long k) noexcept nogil:
@@ -93,21 +95,26 @@ cdef void update_plane(Tile *t, long newest) noexcept nogil:
     cdef const Sweep *s = t.sweep
     cdef long k = newest - t.active[Z], faces, cell = level_index(t, 0, 0, k)
     cdef FluxPair pairs[3]
-    cdef int axis
+    cdef int axis, first_swirl = 3 - s.mesh.radial.power
     if s.scheme.viscosity:
         find_divergence(t, newest)
     for axis in range(3):
         pairs[axis].low = NULL
         faces = newest if axis == Z else k
         if t.active[axis] and faces >= 0:
-            if s.scheme.n_species > 1:
-                bound_species(t, axis, faces)
             if s.scheme.viscosity:
                 add_viscosity(t, axis, faces)
+            if s.scheme.front_viscosity:
+                damp_fronts(t, axis, faces)
+            limit_fluxes(t, axis, faces)
+            if radial_metrics(t, axis, 0):
+                shorten_levers(face_span(t, X), first_swirl, radial_metrics(t, X, narrow_index(t, 0, 0)),
+                               plane(t.flux[X], k) + narrow_index(t, 0, 0))
             if s.mass_flux:
                 record_mass_flux(t, axis, faces)
             pairs[axis] = flux_pair(t, t.flux[axis], axis, k, narrow_index(t, 0, 0), s.dt)
     if k >= 0:
-        update_state(&s.scheme, pairs, grown_span(t, 0), s.before + cell, s.after + cell)
+        update_state(&s.scheme, pairs, grown_span(t, 0), first_swirl, s.before + cell, s.after + cell)
+        t.wants_limits |= inspect_plane(t, pairs, k)
         if s.recorded:
             record_probes(t, k)

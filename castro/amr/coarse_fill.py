@@ -15,7 +15,18 @@ from .contents import Contents
 class CoarseFill:
     """Each piece gets a patch of coarse cells on its own rank, with one ghost cell for the slopes."""
 
-    def __init__(self, fine: Layout, pieces: Ints, local_numbers: Ints, coarse: Layout, contents: Contents) -> None:
+    def __init__(
+        self,
+        fine: Layout,
+        pieces: Ints,
+        local_numbers: Ints,
+        coarse: Layout,
+        contents: Contents,
+        *,
+        valid: bool = False,
+    ) -> None:
+        """Unless they are `valid`, the pieces are ghost cells, which need not keep the angular momentum."""
+        self._angular = contents.angular if valid else range(0)
         comm, self._contents = fine.comm, contents
         self._ratio = fine.geometry.domain[0, box.HI] // coarse.geometry.domain[0, box.HI]
         parents = Grids(coarse.geometry, box.coarsen(pieces, self._ratio), np.full(len(pieces), comm.rank))
@@ -47,6 +58,8 @@ class CoarseFill:
             target.layout.geometry.radial,
             (contents.first_carried, contents.first_fraction, contents.conserved),
             target.layout.comm.threads,
+            is_gas=contents.is_gas,
+            angular=self._angular,
         )
         if self._whole_cells is not None:
             copying.copy(self._parts, self._whole_cells, self.pieces, target.data, target.layout.comm.threads)

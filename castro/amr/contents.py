@@ -20,3 +20,5 @@ class Contents:
     first_fraction: int  # from here to `conserved`, they also sum to component 0
     plan_boundaries: Callable[[Layout], FillBoundaries]  # for ghost cells beyond the domain, at a time
     kernels: Kernels  # the build that interpolates it
+    is_gas: bool = False  # after the vector, it has a total and an internal energy
+    angular: range = range(0)  # components whose sum is conserved once they are multiplied by the radius

@@ -43,8 +43,14 @@ class Physics(Protocol):
     def before_reflux(self, level: Level, excess: Floats) -> None:
         """These excess fluxes are about to be applied around the next finer level."""
 
+    def repay_overdrafts(self, levels: Sequence[Level]) -> bool:
+        """The first of these has been refluxed and averaged. Returns whether that has made it draw on the rest."""
+
     def after_reflux(self, levels: Sequence[Level]) -> bool:
         """The first of these levels now agrees with the rest. Returns whether their states have changed again."""
+
+    def measure_signals(self, level: Level) -> None:
+        """Set the signal rate of a level whose cover has changed."""
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         """The levels above `base` have new grids and a consistent state."""
@@ -88,10 +94,10 @@ class Hierarchy:
             self.average_down(coarse, fine)
             self.physics.settle(coarse, stepped=False)
 
-    def signal_rate(self) -> float:
-        """The Courant number of a coarse step of one second, on whichever level it is largest."""
+    def coarse_rate(self, rate: Callable[[Level], float]) -> float:
+        """The most that a rate times a level's own step comes to, in a coarse step of one second."""
         base = self.levels[0].geometry.n_cell[0]
-        return max(level.signal_rate * base / level.geometry.n_cell[0] for level in self.levels)
+        return max(rate(level) * base / level.geometry.n_cell[0] for level in self.levels)
 
     def coarse_step_limit(self, limit: Callable[[Level], float]) -> float:
         """The longest coarse step that keeps every level's own step within its limit."""
@@ -102,6 +108,8 @@ class Hierarchy:
         if index < self.rules.max_level and 0 < self.rules.regrid_interval(index) <= self.steps_since_regrid[index]:
             with self.comm.timers("regridding"):
                 if self.regrid(index):
+                    for level in self.levels[index : self.rules.max_level]:
+                        self.physics.measure_signals(level)
                     self.physics.regridded(self.levels, index)
 
     def rebalance_if_due(self) -> None:
@@ -153,6 +161,10 @@ class Hierarchy:
             self.physics.before_reflux(coarse, excess)
             fine.outer.reflux(excess, coarse.new.data, coarse.contents.first_vector)
             self.average_down(coarse, fine)
+            if self.physics.repay_overdrafts(self.levels[coarse.index :]):
+                self.physics.settle(self.levels[-1], stepped=False)
+                self._average_all_down(self.levels[fine.index :])
+                self.average_down(coarse, fine)
             self.physics.settle(coarse, stepped=True)
             if self.physics.after_reflux(self.levels[coarse.index :]):
                 self.physics.settle(self.levels[-1], stepped=False)
@@ -226,7 +238,7 @@ class Hierarchy:
         assert coarser
         local = level.layout.boxes
         fresh = previous.grids.uncovered(local) if previous else (local, np.arange(len(local)))
-        fill = CoarseFill(level.layout, *fresh, coarser.layout, level.contents)
+        fill = CoarseFill(level.layout, *fresh, coarser.layout, level.contents, valid=True)
         fill.run(coarser.old, coarser.new, 1, level.new, level.time)
         if previous:
             CopyPlan.into(level.layout.valid, previous.layout).run(previous.new.data, level.new.data)

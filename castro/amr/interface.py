@@ -37,8 +37,8 @@ class Interface:
     Averages pass through the shadow's valid cells, and fine fluxes through its ghost cells.
     """
 
-    def __init__(self, coarse: Layout, fine: Layout, ratio: int, components: int) -> None:
-        self._coarse, self._fine = coarse, fine
+    def __init__(self, coarse: Layout, fine: Layout, ratio: int, components: int, angular: range = range(0)) -> None:
+        self._coarse, self._fine, self._angular = coarse, fine, (angular.start, angular.stop)
         shadow = Layout(fine.grids.coarsened(ratio), 1, fine.comm)
         self._shadow = MultiFab(shadow, components)
         self._fetch_averages = CopyPlan.into(coarse.valid, shadow)
@@ -82,14 +82,27 @@ class Interface:
 
     def average_down(self, fine: Floats, coarse: Floats) -> None:
         shadow, averages = self._shadow.layout, self._shadow.data[: len(fine)]
-        kernel.average(self._fine.valid, fine, shadow.valid, averages, self._fine.geometry.radial, shadow.comm.threads)
+        radial, threads = self._fine.geometry.radial, shadow.comm.threads
+        kernel.average(self._fine.valid, fine, shadow.valid, averages, radial, threads, *self._angular)
         self._fetch_averages.run(averages, coarse)
+
+    @cached_property
+    def _fetch_parents(self) -> CopyPlan:
+        return CopyPlan.into(self._shadow.layout.valid, self._coarse)
+
+    def inject(self, coarse: Floats) -> Floats:
+        """A buffer of the fine level, in which each valid cell has its parent's values."""
+        shadow, parents = self._shadow.layout, self._shadow.data[: len(coarse)]
+        fine = MultiFab(self._fine, len(coarse)).data
+        self._fetch_parents.run(coarse, parents)
+        kernel.inject(shadow.valid, parents, self._fine.valid, fine, shadow.comm.threads)
+        return fine
 
     def coarsen_fluxes(self, fine_fluxes: Floats) -> Floats:
         """Area averages of values on the fine faces, for the coarse faces."""
         averages, result = self._shadow.data[: len(fine_fluxes)], np.empty((len(fine_fluxes), self.coarse_count))
         radial, threads = self._fine.geometry.radial, self._fine.comm.threads
-        kernel.average(self._fine_packed, fine_fluxes, self._shadow_faces, averages, radial, threads)
+        kernel.average(self._fine_packed, fine_fluxes, self._shadow_faces, averages, radial, threads, *self._angular)
         self._fetch_fluxes.run(averages, result)
         return result
 
@@ -105,4 +118,5 @@ class Interface:
             geometry.dx,
             geometry.radial,
             first_vector,
+            *self._angular,
         )

@@ -9,7 +9,7 @@ from ..mesh import boxes as box
 from ..mesh.communicator import Communicator
 from ..mesh.copy_plan import CopyPlan
 from ..mesh.grids import Grids
-from ..mesh.multifab import Layout, MultiFab
+from ..mesh.multifab import Layout, MultiFab, in_tiles
 from .coarse_fill import CoarseFill
 from .contents import GHOSTS, Contents
 from .interface import Interface
@@ -23,7 +23,7 @@ class Level:
         self.old, self.new = MultiFab(self.layout, contents.components), MultiFab(self.layout, contents.components)
         self.old_time = self.time = time
         self.ghosts_are_current = False  # those of `new`
-        self.signal_rate = 0.0  # the most cells that a signal crosses in a second
+        self.signal_rate = 0.0  # the most cells that a signal in an uncovered cell crosses in a second
         self.fields: dict[str, MultiFab] = {}  # whatever else the physics keeps on these grids
         self.extra_work: Floats | None = None  # of each local box in the last step, in units of one cell's advection
         self.coarser: Level | None = None
@@ -55,7 +55,7 @@ class Level:
         self._coarse_fill = CoarseFill(
             self.layout, *self.grids.uncovered(self.layout.grown_boxes), coarser.layout, self.contents
         )
-        self.outer = Interface(coarser.layout, self.layout, ratio, self.contents.components)
+        self.outer = Interface(coarser.layout, self.layout, ratio, self.contents.components, self.contents.angular)
         self.outer_fluxes = np.zeros((self.contents.conserved + 1, self.outer.fine_count))
         self.__dict__.pop("probes", None)
         coarser.set_inner(self.outer)
@@ -63,6 +63,20 @@ class Level:
     def set_inner(self, interface: Interface | None) -> None:
         self.inner = interface
         self.__dict__.pop("probes", None)
+        self.__dict__.pop("tiles_by_cover", None)
+
+    @cached_property
+    def tiles_by_cover(self) -> tuple[Ints, int]:
+        """Tiles for pointwise kernels, and the number of the first that a finer level covers. All later ones are too."""
+        if self.inner is None:
+            return self.layout.tiles, len(self.layout.tiles)
+        uncovered = in_tiles(self.inner.uncovered_cells)
+        return np.concatenate([uncovered, in_tiles(self.inner.covered_cells)]), len(uncovered)
+
+    @property
+    def uncovered_tiles(self) -> Ints:
+        tiles, first_covered = self.tiles_by_cover
+        return tiles[:first_covered]
 
     @cached_property
     def probes(self) -> Probes:

@@ -1,12 +1,15 @@
 """The state beyond the domain's faces."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import nullcontext
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..amr.contents import FillBoundaries
-from ..arrays import Floats
+from ..amr.level import Level
+from ..arrays import Floats, Ints
 from ..mesh.batch import Batch, batches
 from ..mesh.boundary_plan import BoundaryFill, Face, plan_boundaries
 from ..mesh.geometry import Geometry
@@ -29,7 +32,8 @@ class Boundaries:
         self.codes = codes
         self.mirrors = {face: code >= SYMMETRY for face, code in codes.items() if code != PERIODIC}
         self._overrides = overrides
-        self._extensions: WeakKeyDictionary[Layout, list[BoundaryFill]] = WeakKeyDictionary()
+        self._plans: WeakKeyDictionary[Layout, list[BoundaryFill]] = WeakKeyDictionary()
+        self._layers: WeakKeyDictionary[Layout, list[BoundaryFill]] = WeakKeyDictionary()
         self._axis = Face(0, 0) if geometry.coord_sys and geometry.lo[0] == 0 else None
         self._first_swirl = 3 - geometry.coord_sys
 
@@ -44,26 +48,56 @@ class Boundaries:
             signs[first_vector + self._first_swirl : first_vector + 3] = -1
         return signs
 
-    def plan(self, layout: Layout) -> FillBoundaries:
-        """Open faces repeat the last cell, unless the problem says otherwise; walls mirror the gas."""
-        fills = plan_boundaries(layout, self.mirrors)
-
-        def fill_all(state: MultiFab, time: float) -> None:
+    def _fill(self, fills: Sequence[BoundaryFill], state: MultiFab, time: float) -> None:
+        with state.layout.comm.together() if self._overrides else nullcontext():
             for fill in fills:
                 fill.run(state.data, self._signs(fill.face, len(state.data), MOMENTUM))
                 for override in () if fill.mirror else self._overrides:
-                    for batch in batches(layout.geometry, fill.ghosts):
+                    for batch in batches(state.layout.geometry, fill.ghosts):
                         override(batch, state.data, fill.face, time)
 
-        def fill_together(state: MultiFab, time: float) -> None:
-            with layout.comm.together():
-                fill_all(state, time)
+    def _fills(self, layout: Layout) -> list[BoundaryFill]:
+        if layout not in self._plans:
+            self._plans[layout] = plan_boundaries(layout, self.mirrors)
+        return self._plans[layout]
 
-        return fill_together if self._overrides else fill_all
+    def plan(self, layout: Layout) -> FillBoundaries:
+        """Open faces repeat the last cell, unless the problem says otherwise; walls mirror the gas."""
+        return partial(self._fill, self._fills(layout))
 
     def extend(self, field: MultiFab, first_vector: int) -> None:
         """Continue a source or a force beyond the domain. Mirroring it keeps walls tight."""
-        if field.layout not in self._extensions:
-            self._extensions[field.layout] = plan_boundaries(field.layout, self.mirrors)
-        for fill in self._extensions[field.layout]:
+        for fill in self._fills(field.layout):
             fill.run(field.data, self._signs(fill.face, len(field.data), first_vector))
+
+    def mirror(self, field: MultiFab) -> None:
+        """Continue some scalars beyond the walls alone."""
+        for fill in self._fills(field.layout):
+            if fill.mirror:
+                fill.run(field.data, np.ones(len(field.data)))
+
+    def _first_layers(self, layout: Layout) -> list[BoundaryFill]:
+        if layout not in self._layers:
+            faces = [face for face, mirror in self.mirrors.items() if not mirror]
+            self._layers[layout] = [
+                BoundaryFill(layout, face, False, range(1), self.mirrors.keys() - {face}) for face in faces
+            ]
+        return self._layers[layout]
+
+    def first_layer(self, layout: Layout) -> Ints:
+        """The table of the ghost cells that touch the open faces."""
+        return np.concatenate([layout.valid[:0], *(fill.ghosts for fill in self._first_layers(layout))])
+
+    def outflow_rate(self, level: Level, faces: Collection[Face]) -> float:
+        """This rank's part of the mass that leaves in a second through some faces, by the momentum just inside."""
+        geometry, rate = level.geometry, 0.0
+        for fill in self._first_layers(level.layout):
+            if fill.face in faces and len(fill.ghosts):
+                axis, outward = fill.face.axis, 2 * fill.face.side - 1
+                inside = Batch(geometry, fill.ghosts).shifted(axis, -outward)
+                momentum = inside.gather(level.new.data[MOMENTUM + axis : MOMENTUM + axis + 1])[0]
+                rate += outward * float(momentum @ inside.volumes) / geometry.dx[axis]
+        return rate
+
+    def fill_first_layer(self, state: MultiFab, time: float) -> None:
+        self._fill(self._first_layers(state.layout), state, time)

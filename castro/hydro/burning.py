@@ -15,33 +15,35 @@ from ..mesh.batch import BATCH_CELLS, batches
 from ..mesh.multifab import Layout, MultiFab
 from ..networks.compiled import CompiledNetwork
 from ..parameters import groups
-from .derived import divergence, length
 from .kinetics import Kinetics
 from .layout import DENSITY, ENERGY, INTERNAL, PASSIVE
+from .ledger import BURNING, Ledger
 from .settling import Settler, StepFailure
+from .shocks import ShockDetector
 from .state import Catalog, State
-from .totals import drain
 
 TILE_SIZE = np.array([64, 4, 1])  # at most 256 cells, since one hot cell can cost as much as a thousand cold ones
 WORKSPACE_DOUBLES = 2**23  # of a batch in NumPy
-RELEASED = "energy released"
 
 
 class Burner:
-    def __init__(self, settings: groups.Reactions, kinetics: Kinetics, catalog: Catalog, settler: Settler) -> None:
+    def __init__(
+        self,
+        settings: groups.Reactions,
+        kinetics: Kinetics,
+        catalog: Catalog,
+        settler: Settler,
+        ledger: Ledger,
+        shocks: ShockDetector,
+    ) -> None:
+        self._ledger, self.shocks = ledger, shocks
         self._settings, self.kinetics, self._catalog, self._settler = settings, kinetics, catalog, settler
         self._gas, self._model = catalog.gas, compiled_model(catalog.gas.eos)
         self._tiles: WeakKeyDictionary[Layout, Ints] = WeakKeyDictionary()
 
     def begin(self, level: Level) -> None:
-        """A level is about to try a step. Forget what any earlier attempt released and cost."""
-        level.field(RELEASED, 1).data[:] = 0
+        """A level is about to try a step. Forget what any earlier attempt cost."""
         level.extra_work = np.zeros(len(level.layout.boxes))
-
-    def released_energy(self, level: Level) -> float:
-        """In the uncovered cells, by the step that has just succeeded."""
-        with level.comm.timers("burning"):
-            return drain(level, level.fields[RELEASED])
 
     @contextmanager
     def old_state_burnt(self, level: Level, time: float, duration: float) -> Iterator[None]:
@@ -52,8 +54,10 @@ class Burner:
             level.interpolate_ghosts(burnt, time)
             shocks = self._find_shocks(level, burnt, time)
             if level.coarser:  # ghost cells from the level below are half a burn behind, like the rest
-                self._burn(level, burnt, regions.chop(level.interpolated_ghosts, TILE_SIZE), duration, None)
-            self._burn(level, burnt, self._valid_tiles(level), duration, shocks)
+                tiles = regions.chop(level.interpolated_ghosts, TILE_SIZE)
+                self._burn(level, burnt, tiles, duration, None)
+                self._settler.settle(level, burnt, burnt, rescue=False, tiles=tiles, only_marked=True)
+            self._burn_valid_cells(level, burnt, duration, shocks)
             level.complete_ghosts(burnt, time)
         level.old = burnt
         try:
@@ -66,12 +70,13 @@ class Burner:
         with level.comm.timers("burning"):
             if self._settings.disable_shock_burning:
                 level.interpolate_ghosts(level.new, time)
-            self._burn(level, level.new, self._valid_tiles(level), duration, self._find_shocks(level, level.new, time))
+            self._burn_valid_cells(level, level.new, duration, self._find_shocks(level, level.new, time))
 
-    def _valid_tiles(self, level: Level) -> Ints:
+    def _burn_valid_cells(self, level: Level, state: MultiFab, duration: float, spared: Floats | None) -> None:
         if level.layout not in self._tiles:
             self._tiles[level.layout] = regions.chop(level.layout.valid, TILE_SIZE)
-        return self._tiles[level.layout]
+        self._burn(level, state, self._tiles[level.layout], duration, spared)
+        self._settler.settle(level, state, state, rescue=False, only_marked=True)
 
     def _find_shocks(self, level: Level, state: MultiFab, time: float) -> Floats | None:
         """The valid cells that are not to burn, if any. The state must have its ghost cells from the level below."""
@@ -79,12 +84,11 @@ class Burner:
             return None
         level.complete_ghosts(state, time)
         shocks = level.field("shocks", 1).data
-        for batch in batches(level.geometry, level.layout.valid):
-            batch.scatter(1.0 * self.in_shock(State(self._catalog, batch, time, state.data, reach=1))[None], shocks)
+        self.shocks.flag(level, state, shocks)
         return shocks
 
     def _burn(self, level: Level, state: MultiFab, tiles: Ints, duration: float, spared: Floats | None) -> None:
-        layout, network, released = self._gas.layout, self.kinetics.network, level.fields[RELEASED].data
+        layout, network, released = self._gas.layout, self.kinetics.network, self._ledger.open(level, BURNING)
         with level.comm.together():
             if self._model and isinstance(network, CompiledNetwork):
                 outcomes = burner.burn_tiles(
@@ -103,12 +107,11 @@ class Burner:
                 level.add_work(tiles[:, regions.BOX], outcomes)
             else:
                 self._burn_with_numpy(level, state, tiles, duration, spared)
-        self._settler.settle(level, state, state, rescue=False, tiles=tiles, only_marked=True)
 
     def _burn_with_numpy(
         self, level: Level, state: MultiFab, tiles: Ints, duration: float, spared: Floats | None
     ) -> None:
-        layout, released = self._gas.layout, level.fields[RELEASED].data
+        layout, released = self._gas.layout, self._ledger.open(level, BURNING)
         size = min(BATCH_CELLS, 1 + WORKSPACE_DOUBLES // burner.workspace_size(len(layout.species)))
         for batch in batches(level.geometry, tiles, size):
             chosen = self.within_cutoffs(State(self._catalog, batch, level.time, state.data))
@@ -146,9 +149,3 @@ class Burner:
         limits, density, temperature = self._settings, state.density, state.temperature
         dense = (limits.react_rho_min <= density) & (density <= limits.react_rho_max)
         return dense & (limits.react_T_min <= temperature) & (temperature <= limits.react_T_max)
-
-    def in_shock(self, state: State) -> Bools:
-        """Where the flow converges, and the pressure changes by a good part of itself within a cell."""
-        rises = [state.shifted(axis, 1).pressure - state.shifted(axis, -1).pressure for axis in range(3)]
-        steep = 0.5 * length(rises) > self._settings.shock_detection_threshold * state.pressure
-        return steep & (divergence(state) < 0)

@@ -1,7 +1,5 @@
 """A problem's own sources, as a predictor and a corrector (the paper's steps 2 and 3)."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..amr.contents import GHOSTS
@@ -11,17 +9,31 @@ from ..mesh import regions
 from ..mesh.batch import Batch, batches
 from ..mesh.multifab import MultiFab
 from .boundaries import Boundaries
-from .gas import Gas
 from .layout import DENSITY, INTERNAL, MOMENTA, PASSIVE
-
-# The rates of the conserved components: (level, cells, buffer, time, how far a stencil may reach).
-Rates = Callable[[Level, Batch, Floats, float, int], Floats]
+from .state import Catalog, State
+from .stiffness import Evaluate, SourceLimits, Stiffness
 
 
 class ExternalSources:
-    def __init__(self, rates: Rates, gas: Gas, boundaries: Boundaries, split: bool) -> None:
-        self._rates, self._gas, self._boundaries = rates, gas, boundaries
+    def __init__(
+        self, evaluate: Evaluate, catalog: Catalog, stiffness: Stiffness, boundaries: Boundaries, split: bool
+    ) -> None:
+        self._evaluate, self._catalog, self._gas = evaluate, catalog, catalog.gas
+        self._stiffness, self._boundaries = stiffness, boundaries
         self._margin = GHOSTS if split else 1  # the ghost cells that get edge states
+
+    def _state(self, level: Level, batch: Batch, data: MultiFab, time: float) -> State:
+        return State(self._catalog, batch, time, data.data, level.fields, GHOSTS - self._margin)
+
+    def limits(self, level: Level, time: float) -> SourceLimits:
+        """Collective. Those of the uncovered cells of the newest state, whose ghost cells must be filled."""
+        found = [SourceLimits()]
+        with level.comm.timers("sources"), level.comm.together():
+            for batch in batches(level.geometry, level.uncovered()):
+                found.append(self._stiffness.limits(self._state(level, batch, level.new, time), self._evaluate))
+        stable, acceleration, warming = zip(*found)
+        least, *greatest = level.comm.maximum(-min(stable), max(acceleration), max(warming))
+        return SourceLimits(-least, *greatest)
 
     def _stored(self, level: Level) -> MultiFab:
         return level.field("external source", self._gas.layout.conserved)
@@ -33,9 +45,10 @@ class ExternalSources:
         cells = geometry.clip(regions.boxes_of(layout.grown(geometry.along_axes(self._margin))))
         with level.comm.together():
             for batch in batches(geometry, layout.regions(np.arange(len(cells)), cells)):
-                rates = self._rates(level, batch, level.old.data, time, GHOSTS - self._margin)
+                state = self._state(level, batch, level.old, time)
+                rates = self._evaluate(state)[1]
                 batch.scatter(rates, stored.data)
-                batch.scatter(self._primitive_change(batch.gather(level.old.data), 0.5 * dt * rates), kicks.data)
+                batch.scatter(self._primitive_change(state._components, 0.5 * dt * rates), kicks.data)
         self._boundaries.extend(kicks, first_vector=1)
         return kicks
 
@@ -81,6 +94,6 @@ class ExternalSources:
         stored = self._stored(level).data
         with level.comm.together():
             for batch in batches(level.geometry, level.layout.valid):
-                rates = self._rates(level, batch, level.new.data, time, GHOSTS - self._margin)
+                rates = self._evaluate(self._state(level, batch, level.new, time))[1]
                 batch.scatter(0.5 * (rates - batch.gather(stored)), stored)
         self.predict(level, dt)  # only now, since a source may read the cells beside it

@@ -4,6 +4,7 @@ from ..parameters import groups
 from .gas import Gas
 
 DEFAULT_FLOOR = 1e-100
+FRONT_VISCOSITY = 0.1  # see _kernels/rows/shocks.h; split sweeps apply it in every other step, and so get twice this
 
 
 def kernel_scheme(settings: groups.Hydro, gas: Gas) -> dict[str, float]:
@@ -28,6 +29,11 @@ def kernel_scheme(settings: groups.Hydro, gas: Gas) -> dict[str, float]:
         "viscosity": settings.difmag,
         "dual_energy_threshold": min(settings.dual_energy_eta1, settings.dual_energy_eta2),
         "balance": settings.use_pslope,
+        "balance_cutoff": settings.pslope_cutoff_density,
+        "front_viscosity": FRONT_VISCOSITY * (1 + settings.split) if settings.hybrid_riemann else 0.0,
+        "cap_outflow": settings.limit_fluxes_on_small_dens and settings.small_dens > 0,
+        "speed_limit": settings.speed_limit,
+        "thinnest_at_small_pres": 0.0,  # until the initial data give a scale of speed
         "energy_shift": gas.eos.energy_shift,
         **floors,
     }

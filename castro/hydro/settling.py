@@ -1,5 +1,7 @@
 """Making a changed state physical: floors, mass fractions, dual energy, and the equation of state."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._kernels.select import Kernels
@@ -8,24 +10,25 @@ from ..arrays import Floats, Ints
 from ..errors import CastroError
 from ..mesh.multifab import MultiFab
 from .gas import Gas
+from .layout import DENSITY
+from .ledger import FLOORS, Ledger
 from .thermodynamics import refresh
-from .totals import drain
-
-USUAL_ADVICE = "Try a smaller castro.cfl or castro.fixed_dt, or set castro.small_dens."
 
 
 class StepFailure(CastroError):
     """A state that cannot be used. A smaller step may avoid it."""
 
-    def __init__(self, message: str, advice: str = USUAL_ADVICE) -> None:
+    def __init__(self, message: str, advice: str) -> None:
         super().__init__(message)
         self.advice = advice
 
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (str(self), self.advice)
+
 
 class Settler:
-    def __init__(self, gas: Gas, scheme: dict[str, float], kernels: Kernels) -> None:
-        self._gas, self._scheme = gas, scheme
-        self._kernels = kernels
+    def __init__(self, gas: Gas, scheme: dict[str, float], ledger: Ledger, kernels: Kernels) -> None:
+        self._gas, self._scheme, self._ledger, self._kernels = gas, scheme, ledger, kernels
         self._gas_constants = np.array(gas.ideal.gas_constants(gas.layout.species) if gas.ideal else [0.0])
 
     def settle(
@@ -35,49 +38,66 @@ class Settler:
         previous: MultiFab,
         *,
         rescue: bool,
+        swept_axes: Sequence[int] = (),
         tiles: Ints | None = None,
         density_only: bool = False,
         only_marked: bool = False,
-    ) -> float:
+    ) -> None:
         """Settle a state that was `previous` before its last change, and update the level's signal rate.
 
-        Returns the mass that floors added to uncovered cells. A cell that is not finite is a failure, and
-        so is a density that is not positive, unless `rescue` is set. With `density_only`, a general EOS is not called;
-        with `only_marked`, it need be called only where Gamma_1 is zero.
+        A cell that is not finite is a failure, and so is a density that is not positive, unless `rescue` is set. If the
+        change was a hydro step, `previous` has its ghost cells along the `swept_axes`. With `density_only`, a general
+        EOS is not called; with `only_marked`, it need be called only where Gamma_1 is zero.
         """
-        per_dx, comm = level.geometry.per_dx, level.comm
-        tiles = level.layout.tiles if tiles is None else tiles
-        added = level.field("floor density", 1)
+        comm, added = level.comm, self._ledger.rows(level, FLOORS)
+        tiles, first_covered = level.tiles_by_cover if tiles is None else (tiles, len(tiles))
         with comm.timers("EOS"):
             rate, floored, failed = self._kernels.settle(
                 self._scheme,
-                self._gas_constants,
-                per_dx,
-                rescue,
                 tiles,
                 state.data,
                 previous.data,
-                added.data,
+                added,
                 comm.threads,
+                gas_constants=self._gas_constants,
+                per_dx=level.geometry.per_dx,
+                rescue=rescue,
+                swept_axes=swept_axes,
+                first_covered=first_covered,
             )
-            complaint = outside = ""
-            if failed < 0 and not (self._gas.ideal or density_only):
+            failure = self._unphysical(level, state, failed) if failed >= 0 else None
+            if not (failure or self._gas.ideal or density_only):
                 try:
-                    rate, failed = refresh(self._gas, self._scheme, state, tiles, per_dx, only_marked)
+                    heated, failed = refresh(self._gas, self._scheme, state, tiles, added[1], only_marked)
+                    floored |= heated
+                    failure = self._beyond_the_eos(level, state, failed) if failed >= 0 else None
                 except CastroError as error:  # from a user's EOS, and perhaps on this rank alone
-                    complaint = str(error).rstrip(".")
-                outside = f", which the EOS does not cover ({self._gas.describe_range()})"
-            problem = complaint or (self._describe(level, state, failed) + outside if failed >= 0 else "")
-        level.signal_rate, floored, any_problem = comm.maximum(rate, floored, bool(problem))
-        mass = drain(level, added) if floored else 0.0
-        if any_problem:
-            raise StepFailure(next(filter(None, comm.gather_all(problem))))
-        return mass
+                    floored, failure = True, StepFailure(str(error).rstrip("."), "")
+                rate = self.local_signal_rate(level, state, tiles[:first_covered])
+        level.signal_rate, floored, any_failure = comm.maximum(rate, floored, bool(failure))
+        if floored:
+            self._ledger.open(level, FLOORS)
+        if any_failure:
+            raise next(filter(None, comm.gather_all(failure)))
 
-    def _values(self, cell: Floats) -> str:
-        return ", ".join(
-            f"{name} {value:.4g}" for name, value in zip(self._gas.layout.names[: self._gas.layout.first_species], cell)
+    def local_signal_rate(self, level: Level, state: MultiFab, tiles: Ints) -> float:
+        return self._kernels.signal_rate(self._scheme, tiles, state.data, level.geometry.per_dx, level.comm.threads)
+
+    def _unphysical(self, level: Level, state: MultiFab, offset: int) -> StepFailure:
+        cell: Floats = state.data[: self._gas.layout.conserved, offset]
+        if np.isfinite(cell).all() and cell[DENSITY] <= 0:
+            advice = "Something takes more mass from that cell than it has. Set castro.small_dens to have it replaced."
+        else:
+            advice = "Look for the first sign of it in plotfiles of the last steps, with amr.plot_int = 1."
+        return StepFailure(self._describe(level, state, offset), advice)
+
+    def _beyond_the_eos(self, level: Level, state: MultiFab, offset: int) -> StepFailure:
+        return StepFailure(
+            f"{self._describe(level, state, offset)}, which the EOS does not cover ({self._gas.describe_range()})",
+            "If the gas should really reach that state, it needs another eos.name or eos.table.",
         )
 
     def _describe(self, level: Level, state: MultiFab, offset: int) -> str:
-        return f"{level.geometry.describe_cell(level.layout.cell_at(offset))}: {self._values(state.data[:, offset])}"
+        layout = self._gas.layout
+        values = (f"{name} {x:.4g}" for name, x in zip(layout.names[: layout.first_species], state.data[:, offset]))
+        return f"{level.geometry.describe_cell(level.layout.cell_at(offset))}: {', '.join(values)}"

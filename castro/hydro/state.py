@@ -53,6 +53,16 @@ class State:
         self._values: dict[str, Floats] = {}
         self._neighbours: dict[tuple[int, int], State] = {}
 
+    @cached_property
+    def _components(self) -> Floats:
+        return self._batch.gather(self._data)
+
+    def _changed(self, components: Floats) -> "State":
+        """Other gas in these cells, among the same neighbours."""
+        changed = State(self._catalog, self._batch, self._time, self._data, self._fields, self._reach)
+        changed._components, changed._values = components, dict(zip(self._catalog.gas.layout.names, components))
+        return changed
+
     def __getitem__(self, name: str) -> Floats:
         if name not in self._values:
             self._values[name] = self._compute(name)
@@ -125,4 +135,4 @@ class State:
     @cached_property
     def _composition(self) -> Composition:
         gas = self._catalog.gas
-        return gas.composition(self._batch.gather(self._data[PASSIVE : gas.layout.conserved]) / self.density)
+        return gas.composition(self._components[PASSIVE : gas.layout.conserved] / self.density)

@@ -9,28 +9,29 @@ from ..eos.inversion import Status
 from ..mesh.batch import batches
 from ..mesh.multifab import MultiFab
 from .gas import Gas
-from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE
+from .layout import DENSITY, ENERGY, INTERNAL, PASSIVE
 
 
 def refresh(
-    gas: Gas, scheme: dict[str, float], state: MultiFab, tiles: Ints, per_dx: Floats, only_marked: bool
-) -> tuple[float, int]:
-    """Gas colder than the floors is heated to them. Returns the signal rate, and a failed cell's offset or -1.
+    gas: Gas, scheme: dict[str, float], state: MultiFab, tiles: Ints, added: Floats, only_marked: bool
+) -> tuple[bool, int]:
+    """Gas colder than the floors is heated to them, and that energy joins `added`.
 
-    `only_marked` promises that all cells are up to date but those whose Gamma_1 is zero.
+    Returns whether there was any, and a failed cell's offset or -1. `only_marked` promises that all cells are up to
+    date but those whose Gamma_1 is zero.
     """
     layout, floors = gas.layout, {name: scheme[name] for name in ("small_temp", "small_pres", "small_ener")}
     if not isinstance(gas.eos, CompiledEquationOfState):
-        return _refresh_with_numpy(gas, floors, state, tiles, per_dx)
+        return _refresh_with_numpy(gas, floors, state, tiles, added)
     species = np.array([[1 / each.mass_number, each.charge / each.mass_number] for each in layout.species])
-    how = layout.places | floors | {"per_dx": per_dx, "only_marked": only_marked}
-    return kernel.refresh(gas.eos.model, how, species, tiles, state.data, state.layout.comm.threads)
+    how = layout.places | floors | {"only_marked": only_marked}
+    return kernel.refresh(gas.eos.model, how, species, tiles, state.data, added, state.layout.comm.threads)
 
 
 def _refresh_with_numpy(
-    gas: Gas, floors: dict[str, float], state: MultiFab, tiles: Ints, per_dx: Floats
-) -> tuple[float, int]:
-    eos, layout, rate = gas.eos, gas.layout, 0.0
+    gas: Gas, floors: dict[str, float], state: MultiFab, tiles: Ints, added: Floats
+) -> tuple[bool, int]:
+    eos, layout, floored = gas.eos, gas.layout, False
     for batch in batches(state.layout.geometry, tiles):
         u = batch.gather(state.data)
         rho, energy = u[DENSITY], u[INTERNAL] / u[DENSITY]
@@ -43,12 +44,13 @@ def _refresh_with_numpy(
         found = eos.evaluate(composition, density=rho, energy=np.maximum(energy, least), guess=guess)
         failed = (found.status == Status.OUT_OF_RANGE) | ~(found.gamma_1 > 0)
         if failed.any():
-            return 0.0, int(batch.offsets()[np.argmax(failed)])
-        u[ENERGY] += np.where(cold, rho * (least - energy.clip(-eos.energy_shift)), 0)
-        u[INTERNAL] = np.where(cold, rho * least, u[INTERNAL])
+            return floored, int(batch.offsets()[np.argmax(failed)])
+        if cold.any():
+            heat, floored = np.where(cold, rho * (least - energy.clip(-eos.energy_shift)), 0), True
+            u[ENERGY] += heat
+            u[INTERNAL] = np.where(cold, rho * least, u[INTERNAL])
+            added[batch.offsets()] += heat
         pressure = found.pressure.clip(floors["small_pres"])
         u[layout.temperature :] = found.temperature.clip(floors["small_temp"]), pressure, found.gamma_1
         batch.scatter(u, state.data)
-        signal = np.abs(u[MOMENTA] / rho) + np.sqrt(found.gamma_1 * pressure / rho)
-        rate = max(rate, (signal * per_dx[:, None]).max())
-    return rate, -1
+    return floored, -1

@@ -7,7 +7,6 @@ from ..amr.level import Level
 from ..arrays import Floats
 from ..mesh.batch import batches
 from ..mesh.exact_sum import ExactSums
-from ..mesh.multifab import MultiFab
 from .gas import Gas
 from .state import Catalog, State
 
@@ -41,14 +40,3 @@ def integrate(integrals: Sequence[Integral], levels: Iterable[Level], catalog: C
             for number, integral in enumerate(integrals):
                 sums.add(number, integral.density(state) * batch.volumes)
     return {integral.name: total for integral, total in zip(integrals, sums.totals(level.comm))}
-
-
-def drain(level: Level, field: MultiFab) -> float:
-    """The integral of an amount per unit volume over a level's uncovered cells. The field is then zeroed."""
-    total = ExactSums(1)
-    for batch in batches(level.geometry, level.uncovered()):
-        values = batch.gather(field.data)[0]
-        if values.any():
-            total.add(0, values * batch.volumes)
-    field.data[:] = 0
-    return total.totals(level.comm)[0]

@@ -1,13 +1,16 @@
 """Sums over ranks that give the same bits however the cells are divided."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
 from .._kernels import exact_sum
 from ..arrays import Floats, Ints
 from .communicator import Communicator
+from .geometry import Geometry
+
+PER_UNIT = 2**1074  # the digits count the smallest double
+TOO_LARGE = (2**1024 - 2**970) * PER_UNIT
 
 
 class ExactSums:
@@ -19,11 +22,17 @@ class ExactSums:
     def add(self, which: int, values: Floats) -> None:
         exact_sum.accumulate(np.ascontiguousarray(values), self._digits[which])
 
+    def add_integral(self, which: int, values: Floats, table: Ints, geometry: Geometry, threads: int) -> None:
+        """Add a row of a buffer over some regions, with volumes in units of `geometry.unit_volume`."""
+        digits = np.zeros((threads, exact_sum.DIGITS), np.int64)
+        exact_sum.integrate(table, values, geometry.radial, digits)
+        self._digits[which] += digits.sum(axis=0)
+
     def totals(self, comm: Communicator) -> list[float]:
         return [_rounded(digits) for digits in comm.add(self._digits)]
 
 
 def _rounded(digits: Ints) -> float:
     *places, not_finite = digits.tolist()
-    total = Fraction(sum(digit << 32 * place for place, digit in enumerate(places)), 2**1074)
-    return math.nan if not_finite or abs(total) >= 2**1024 - 2**970 else float(total)
+    total = sum(digit << 32 * place for place, digit in enumerate(places) if digit)
+    return math.nan if not_finite or abs(total) >= TOO_LARGE else total / PER_UNIT

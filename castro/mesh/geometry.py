@@ -62,6 +62,11 @@ class Geometry:
         """The kernels' description of the metric: areas grow as r ** power, from r = origin dx."""
         return {"power": self.coord_sys, "origin": self.lo[0] / self.dx[0]}
 
+    @cached_property
+    def unit_volume(self) -> float:
+        """What the kernels' volumes, 1 or r or r^2 + 1/12 with r in cell widths, are multiples of."""
+        return float((1, 2 * math.pi, 4 * math.pi)[self.coord_sys] * self.dx[0] ** self.coord_sys * self.dx.prod())
+
     def along_axes(self, value: int, beyond: int = 0) -> Ints:
         """`value` for each dimension, and `beyond` for the remaining axes."""
         return _along_axes(self.dims, value, beyond)

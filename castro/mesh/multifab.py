@@ -64,11 +64,22 @@ class Layout:
         """The local box that holds each offset in the buffer."""
         return np.searchsorted(self.storage[:, regions.OFFSET], offsets, side="right") - 1
 
-    def cell_at(self, offset: int) -> Ints:
-        """The index of the cell at an offset in the buffer."""
-        row = self.storage[self.box_at(offset)]
-        inside = np.unravel_index(offset - row[regions.OFFSET], row[regions.SIZES], order="F")
-        return row[regions.CORNER] + inside
+    def cell_at(self, offsets: Ints | int) -> Ints:
+        """The index [..., axis] of the cell at each offset in the buffer."""
+        rows = self.storage[self.box_at(offsets)]
+        inside = (offsets - rows[..., regions.OFFSET])[..., None]
+        return rows[..., regions.CORNER] + inside // rows[..., regions.STRIDES] % rows[..., regions.SIZES]
+
+    def cells_around(self, offsets: Ints, steps: Ints, table: Ints) -> tuple[Ints, Ints]:
+        """The cells that lie some steps [step, axis] from those at the offsets, and within their box's row of a table.
+
+        Returns the local box of each, and its index. Some may repeat.
+        """
+        numbers = np.repeat(self.box_at(offsets), len(steps))
+        cells = (self.cell_at(offsets)[:, None] + steps).reshape(-1, 3)
+        inside = cells - table[numbers, regions.CORNER]
+        kept = ((inside >= 0) & (inside < table[numbers, regions.SIZES])).all(axis=1)
+        return numbers[kept], cells[kept]
 
 
 class MultiFab:

@@ -149,11 +149,15 @@ class Hydro:
     split: bool = parameter(False, "Sweep one direction at a time instead of coupling the corners")
     use_flattening: bool = parameter(True, "Flatten the profiles in strong shocks")
     use_pslope: bool = parameter(False, "Remove the hydrostatic part of the pressure before limiting its profile")
+    pslope_cutoff_density: float = parameter(-1e20, "use_pslope leaves thinner gas alone", at_most=1e100)
+    hybrid_riemann: bool = parameter(True, "Damp the flow along a strong shock's front, which keeps it plane")
     difmag: float = parameter(0.1, "The coefficient of the artificial viscosity", at_least=0, at_most=1e3)
     small_dens: float = parameter(-1e200, "The density floor, in g/cm^3", at_most=1e100)
     small_temp: float = parameter(-1e200, "The temperature floor, in K", at_most=1e100)
     small_pres: float = parameter(-1e200, "The pressure floor, in dyn/cm^2", at_most=1e100)
     small_ener: float = parameter(-1e200, "The floor of specific internal energy, in erg/g", at_most=1e100)
+    limit_fluxes_on_small_dens: bool = parameter(False, "Hold back outflows that would take a cell below small_dens")
+    speed_limit: float = parameter(0.0, "If positive, the greatest speed, in cm/s", at_most=1e100)
     dual_energy_eta1: float = parameter(1.0, "Acts as dual_energy_eta2 if it is smaller", at_least=0, at_most=1)
     dual_energy_eta2: float = parameter(
         1e-4, "Internal energy is reset to E - K where that exceeds this fraction of E", at_least=0, at_most=1
@@ -181,11 +185,11 @@ class Sources:
     do_grav: bool | None = parameter(None, "Apply gravity; by default if gravity.gravity_type is set")
     do_react: bool | None = parameter(None, "Burn; by default if the network has reactions")
     grav_source_type: int = parameter(
-        4,
+        5,
         "Gravity's work: 1 time-centred, 2 the same with the corrected momentum, "
         "3 the change in kinetic energy (first order), "
-        "4 conservative, from the mass fluxes",
-        choices=(1, 2, 3, 4),
+        "4 conservative, from the mass fluxes, 5 as 4 in rough flow and as 2 in smooth",
+        choices=(1, 2, 3, 4, 5),
     )
     use_point_mass: bool = parameter(False, "Add a point mass at problem.center to any kind of gravity")
     point_mass: float = parameter(0.0, "Its mass, in g", at_least=0, at_most=1e100)
@@ -257,7 +261,7 @@ class Reactions:
     react_T_max: float = parameter(NO_LIMIT, "Cells hotter than this do not burn", at_least=0)
     react_rho_min: float = parameter(0.0, "Cells thinner than this do not burn", at_least=0)
     react_rho_max: float = parameter(NO_LIMIT, "Cells denser than this do not burn", at_least=0)
-    disable_shock_burning: bool = parameter(False, "Cells inside shocks do not burn")
+    disable_shock_burning: bool = parameter(True, "Cells inside shocks do not burn")
     shock_detection_threshold: float = parameter(
         0.6666, "In a shock, the flow converges and the pressure changes by this fraction in a cell", at_least=0
     )

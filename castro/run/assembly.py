@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 
 from .._kernels.select import chosen_instruction_set
 from ..amr.contents import GHOSTS
 from ..amr.hierarchy import Hierarchy
+from ..amr.level import Level
 from ..amr.rules import GridRules
 from ..errors import CastroError, InputError
 from ..hydro.settling import StepFailure
 from ..hydro.time_step import TimeStepper
+from ..hydro.totals import hydro_integrals, integrate
 from ..io.job_info import job_info_text
 from ..io.outline import Outline
 from ..mesh.communicator import Communicator
 from ..mesh.memory import keep_temporaries, memory_for_rank
+from ..parameters.settings import OUTFLOW
 from .physics import Physics
 from .setup import Setup
+from .step_limits import speed_up_limit
+from .watch import Watch
 
 
 class Assembly:
@@ -27,10 +35,18 @@ class Assembly:
         self.hierarchy = Hierarchy(self.rules, self.physics, comm)
         self.time_stepper = TimeStepper(self.settings.time_step, self.settings.stopping.stop_time)
         self._is_whole = True
+        self._watch = Watch(self._gas_totals, self.physics.notices)
+        boundaries = self.settings.boundaries
+        self._outflow_faces = [
+            face
+            for face, code in self.physics.boundaries.codes.items()
+            if code == OUTFLOW and not (boundaries.fill_ambient_bc and boundaries.ambient_fill_dir in (-1, face.axis))
+        ]
+        self._drawn_in = 0.0  # the mass that has come in through those, since this process started
 
     def initialize(self) -> None:
         self.hierarchy.initialize()
-        self.physics.stepper.tallies["floor_mass"] = 0.0  # floors that shaped the initial data are part of it
+        self.physics.close_initial_accounts(self.hierarchy.levels)
 
     def advance(self) -> float:
         """Take one coarse step, and return its length."""
@@ -40,8 +56,7 @@ class Assembly:
         physics.show_hooks(hierarchy.levels)
         hierarchy.regrid_if_due(0)
         self._is_whole = True
-        limit = hierarchy.coarse_step_limit(physics.max_time_step)
-        dt, end_time = self.time_stepper.choose(old_time, hierarchy.signal_rate(), limit)
+        dt, end_time = self._choose_step()
         self._is_whole = False
         try:
             hierarchy.advance(dt, end_time)
@@ -49,7 +64,33 @@ class Assembly:
             self._is_whole = hierarchy.time == old_time  # level 0 has gone back, and no other has moved
             raise
         self._is_whole = True
+        if physics.gravity and self._outflow_faces and self.settings.hydro.do_hydro:
+            rate = physics.boundaries.outflow_rate(hierarchy.levels[0], self._outflow_faces)
+            self._drawn_in -= dt * self.comm.add(np.array([rate]))[0]
+        self._watch.after_step(physics.stepper.tallies, self._drawn_in, physics.stepper.limited_by)
         return dt
+
+    def _choose_step(self) -> tuple[float, float]:
+        hierarchy, physics, limits = self.hierarchy, self.physics, self.physics.limits
+        is_first = self.time_stepper.previous is None
+        if is_first:
+            physics.publish(hierarchy.levels)
+
+        def longest(level: Level) -> float:
+            """After the first step, what gravity does shows in the speeds."""
+            limit, reach = limits.now(level), self.settings.time_step.cfl / level.geometry.per_dx.max()
+            if not self.settings.hydro.do_hydro:
+                return limit.dt
+            acceleration = limit.sources.acceleration + (physics.greatest_gravity(level) if is_first else 0.0)
+            return min(limit.dt, speed_up_limit(reach, acceleration, limit.sources.warming))
+
+        rate = hierarchy.coarse_rate(limits.signal_rate)
+        physics.bound_pressure_floor(rate * self.setup.geometry.dx[0])
+        later_rate = partial(limits.later_inflow_rate, hierarchy.levels[0])
+        return self.time_stepper.choose(hierarchy.time, rate, hierarchy.coarse_step_limit(longest), later_rate)
+
+    def _gas_totals(self) -> dict[str, float]:
+        return integrate(hydro_integrals(self.setup.gas), self.hierarchy.levels, self.physics.catalog)
 
     def require_whole_state(self) -> None:
         if not self._is_whole:

@@ -5,7 +5,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
 from ..hydro.burning import Burner
@@ -30,15 +29,15 @@ class BurningFields:
         catalog.derived |= {
             "enuc": lambda state: burner.kinetics.energy_of(self._rates(state)),
             "t_sound_t_enuc": self._crossing_over_burning_time,
-            "Shock": lambda state: 1.0 * burner.in_shock(state),
+            "Shock": lambda state: 1.0 * burner.shocks.in_shock(state),
         }
 
     def _rates(self, state: State) -> Floats:
         """dX/dt, which is zero wherever the burner leaves a cell alone."""
         if state not in self._known:
             burning, fractions = self._burner.within_cutoffs(state), state._composition.mass_fractions
-            if self._settings.disable_shock_burning:
-                burning &= ~self._burner.in_shock(state)
+            if self._settings.disable_shock_burning and state._reach:  # beyond a face, no cell has neighbours
+                burning &= ~self._burner.shocks.in_shock(state)
             self._known[state] = rates = np.zeros_like(fractions)
             if burning.any():
                 gas = state.density[burning], state.temperature[burning], fractions[:, burning]
@@ -52,14 +51,11 @@ class BurningFields:
         geometry = state._batch.geometry
         return geometry.dx[: geometry.dims].min() / state["soundspeed"] * self._relative_heating(state)
 
-    def max_time_step(self, level: Level) -> float:
+    def max_time_step(self, level: Level, time: float) -> float:
         """Collective. At their present rates, e and each abundant X may change by a set fraction of themselves."""
         limits, fastest = self._settings, 0.0
-        if min(limits.dtnuc_e, limits.dtnuc_X) >= groups.NO_LIMIT:
-            return math.inf
-        level.with_ghosts()
         with level.comm.timers("burning"), level.comm.together():
-            for _, state in level_states(self._catalog, level, GHOSTS):
+            for _, state in level_states(self._catalog, level, level.uncovered(), time):
                 fractions = state._composition.mass_fractions
                 abundant = np.where(fractions >= limits.dtnuc_X_threshold, fractions, np.inf)
                 turnover = (abs(self._rates(state)) / abundant).max()

@@ -11,7 +11,7 @@ import numpy as np
 from ..amounts import per_cell
 from ..amr.contents import GHOSTS
 from ..amr.level import Level
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import CastroError
 from ..hydro.gas import Primitive, Source
 from ..hydro.state import Catalog, Derivation, State
@@ -30,10 +30,12 @@ def _expect(result: object, kind: type[T]) -> T:
     return result
 
 
-def level_states(catalog: Catalog, level: Level, reach: int, cells: int = BATCH_CELLS) -> Iterator[tuple[Batch, State]]:
-    """The newest state of a level's local cells. If stencils are to `reach`, its ghost cells must be filled."""
-    for batch in batches(level.geometry, level.layout.valid, cells):
-        yield batch, State(catalog, batch, level.time, level.new.data, level.fields, reach)
+def level_states(
+    catalog: Catalog, level: Level, table: Ints, time: float, cells: int = BATCH_CELLS
+) -> Iterator[tuple[Batch, State]]:
+    """The newest state of some of a level's cells, which is at that time. Its ghost cells must be filled."""
+    for batch in batches(level.geometry, table, cells):
+        yield batch, State(catalog, batch, time, level.new.data, level.fields, GHOSTS)
 
 
 class Hooks:
@@ -41,6 +43,7 @@ class Hooks:
 
     def __init__(self, problem: Problem, source: str, catalog: Catalog) -> None:
         self._problem, self._source, self._catalog, self._gas = problem, source, catalog, catalog.gas
+        self.changes_density = self.defines("source") or self.defines("modify_state")  # or may, after the hydro
 
     def defines(self, method: str) -> bool:
         return getattr(type(self._problem), method) is not getattr(Problem, method)
@@ -69,11 +72,11 @@ class Hooks:
             for batch in batches(level.geometry, level.layout.valid):
                 batch.scatter(self.initial_state(batch, level.time), level.new.data)
 
-    def rates(self, level: Level, batch: Batch, data: Floats, time: float, reach: int) -> Floats:
+    def source(self, state: State) -> tuple[Source, Floats]:
+        """The problem's source, and the rates of the conserved components that follow from it."""
         with self._calling("source"):
-            state = State(self._catalog, batch, time, data, level.fields, reach)
-            source = _expect(self._problem.source(self._cells(batch, time), state), Source)
-            return self._gas.rates(source, batch.gather(data), batch.describe_cell)
+            source = _expect(self._problem.source(self._cells(state._batch, state._time), state), Source)
+            return source, self._gas.rates(source, state._components, state._batch.describe_cell)
 
     def boundary_state(self, batch: Batch, data: Floats, face: Face, time: float) -> None:
         with self._calling("boundary_state"):
@@ -97,12 +100,11 @@ class Hooks:
                 if gas is not None:
                     batch.scatter(self._conserved(gas, batch, state), level.new.data)
 
-    def max_time_step(self, level: Level) -> float:
-        level.with_ghosts()
+    def max_time_step(self, level: Level, time: float) -> float:
         shortest = math.inf
         with level.comm.together(), self._calling("max_time_step"):
-            for batch, state in level_states(self._catalog, level, GHOSTS):
-                allowed = self._problem.max_time_step(self._cells(batch, level.time), state)
+            for batch, state in level_states(self._catalog, level, level.uncovered(), time):
+                allowed = self._problem.max_time_step(self._cells(batch, time), state)
                 least = float(per_cell("the result", allowed, batch.count).min())
                 if not least > 0:
                     raise CastroError(f"it must return positive steps, not {least}")

@@ -1,38 +1,48 @@
 """The parts of the physics, joined as the settings ask, and as the hierarchy sees them."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from .._kernels.select import vector_kernels
-from ..amr.contents import GHOSTS, Contents
+from ..amr.contents import Contents
 from ..amr.level import Level
 from ..amr.tagging import Criteria
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..gravity.choice import make_gravity
+from ..gravity.field import GRAVITY
 from ..hydro.advection import Advection
 from ..hydro.boundaries import Boundaries, Override
 from ..hydro.burning import Burner
 from ..hydro.derived import derived_fields
 from ..hydro.external import ExternalSources
 from ..hydro.kinetics import Kinetics
-from ..hydro.layout import MOMENTUM, PASSIVE
+from ..hydro.layout import DENSITY, ENERGY, INTERNAL, MOMENTUM, PASSIVE
+from ..hydro.ledger import BURNING, FLOORS, GRAVITY_WORK, SPONGE, Ledger
 from ..hydro.open_boundaries import OpenBoundaries
+from ..hydro.overdrafts import Overdrafts
+from ..hydro.ranges import PassiveRanges
 from ..hydro.scheme import kernel_scheme
 from ..hydro.settling import Settler, StepFailure
+from ..hydro.shocks import ShockDetector
 from ..hydro.sources import Sources
 from ..hydro.state import Catalog
+from ..hydro.stiffness import Stiffness
 from ..hydro.totals import hydro_integrals
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
+from ..parameters import groups
 from .burning_fields import BurningFields
 from .gravity_fields import add_gravity_fields
 from .hooks import Hooks, level_states
 from .setup import Setup
+from .step_limits import StepLimits
 from .stepping import LevelStepper
+from .watch import floored_data_notice
 
 TAGGED_AT_ONCE = 2**15  # cells; criteria make few temporaries, and a batch has a border to evaluate
+ROUND_OFF = 1e-9  # of a cell that was given exactly on a floor
+FLOOR_SOUND_SPEEDS = 10  # see bound_pressure_floor
 
 
 class Physics:
@@ -49,20 +59,44 @@ class Physics:
         self.boundaries = Boundaries(settings.boundaries, geometry, overrides)
         layout, kernels = gas.layout, vector_kernels(settings.run.instruction_set)
         self.contents = Contents(
-            len(layout.names), layout.conserved, MOMENTUM, PASSIVE, layout.first_species, self.boundaries.plan, kernels
+            len(layout.names),
+            layout.conserved,
+            MOMENTUM,
+            PASSIVE,
+            layout.first_species,
+            self.boundaries.plan,
+            kernels,
+            is_gas=True,
+            angular=range(ENERGY - geometry.coord_sys, ENERGY),
         )
 
-        scheme = kernel_scheme(settings.hydro, gas)
-        self._settler = Settler(gas, scheme, kernels)
+        # Tags and a problem's methods might read the gravitational fields, which are otherwise kept only for output.
+        stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
         self.gravity = make_gravity(settings, geometry, self.boundaries.codes, self.boundaries.extend, report)
         if self.gravity:
             self.integrals += add_gravity_fields(self.catalog, self.gravity)
-        self._sources = Sources(settings.sources, self.gravity, self._make_external_sources(), self._settler, kernels)
-        self._burner = self._burning_fields = None
-        if setup.network and settings.sources.do_react is not False:
-            kinetics = Kinetics(setup.network, gas.eos, settings.integrator)
-            self._burner = Burner(settings.reactions, kinetics, self.catalog, self._settler)
-            self._burning_fields = BurningFields(settings.reactions, self._burner, self.catalog)
+        network = setup.network if settings.sources.do_react is not False else None
+        in_use = {FLOORS: True, BURNING: network, SPONGE: settings.sources.do_sponge, GRAVITY_WORK: self.gravity}
+        self._ledger = ledger = Ledger(account for account, used in in_use.items() if used)
+        self._scheme = scheme = kernel_scheme(settings.hydro, gas)
+        self._settler = Settler(gas, scheme, ledger, kernels)
+        self._ranges = PassiveRanges(int(scheme["n_transported"]), kernels)
+        self._overdrafts = Overdrafts(gas, self._ranges)
+        external = self._make_external_sources()
+        self._sources = Sources(settings, self.gravity, external, self._settler, ledger, gas.eos.energy_shift, kernels)
+        self._burner, stated = (
+            None,
+            {"the problem's max_time_step": hooks.max_time_step} if hooks.defines("max_time_step") else {},
+        )
+        if network:
+            kinetics, reactions = Kinetics(network, gas.eos, settings.integrator), settings.reactions
+            shocks = ShockDetector(reactions.shock_detection_threshold, scheme, kernels)
+            self._burner = Burner(reactions, kinetics, self.catalog, self._settler, ledger, shocks)
+            fields = BurningFields(reactions, self._burner, self.catalog)
+            if min(reactions.dtnuc_e, reactions.dtnuc_X) < groups.NO_LIMIT:
+                stated["castro.dtnuc_e or dtnuc_X"] = fields.max_time_step
+        foreign_gas = hooks.defines("boundary_state") or settings.boundaries.fill_ambient_bc
+        self.limits = StepLimits(stated, external, self.boundaries if foreign_gas else None, self._settler)
         self.catalog.derived |= hooks.derived_fields()
         self._criteria = Criteria(
             settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, geometry.dims
@@ -73,19 +107,22 @@ class Physics:
         ]
         if settings.sources.do_react and not setup.network:
             self.notices.append("castro.do_react = 1, but network.name is none, so nothing burns.")
-        # Tags and a problem's methods might read the gravitational fields, which are otherwise kept only for output.
-        stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
         self._fields_are_read = stepping_hooks or bool(self._criteria.fields & {*self.catalog.stored, "maggrav"})
+        self._floored_initial_data = False
         self.initial_data: Callable[[Level], None] = hooks.initialize
         self.stepper = LevelStepper(
             settings,
             report,
             burner=self._burner,
-            hydro=Advection(settings.hydro, scheme, self.boundaries, self._settler, kernels, comm.threads),
+            hydro=Advection(
+                settings.hydro, scheme, self.boundaries, self._settler, self._ranges, kernels, comm.threads
+            ),
             sources=self._sources,
             gravity=self.gravity,
             settler=self._settler,
             hooks=hooks,
+            limits=self.limits,
+            ledger=ledger,
         )
 
     def _make_external_sources(self) -> ExternalSources | None:
@@ -94,7 +131,13 @@ class Physics:
             raise InputError("castro.add_ext_src = 1, but the problem has no source method.", "castro.add_ext_src")
         if wanted is False or not defined:
             return None
-        return ExternalSources(self.hooks.rates, self.catalog.gas, self.boundaries, self._settings.hydro.split)
+        return ExternalSources(
+            self.hooks.source,
+            self.catalog,
+            Stiffness(self.catalog.gas, self._scheme),
+            self.boundaries,
+            self._settings.hydro.split,
+        )
 
     def stored_components(self) -> int:
         """How many numbers a level keeps for each cell."""
@@ -105,14 +148,47 @@ class Physics:
 
     def saved_state(self) -> dict[str, Any]:
         """What a checkpoint must hold besides the fields."""
-        return {"tallies": self.stepper.tallies}
+        return {
+            "tallies": self._ledger.totals,
+            "passive_ranges": self._ranges.saved(),
+            "thinnest_at_small_pres": self._scheme["thinnest_at_small_pres"],
+        }
 
     def restore_state(self, saved: Mapping[str, Any]) -> None:
-        self.stepper.tallies |= saved["tallies"]
+        """Older checkpoints have only the tallies."""
+        self._ledger.totals |= saved["tallies"]
+        self._ranges.restore(saved.get("passive_ranges"))
+        self._scheme["thinnest_at_small_pres"] = saved.get("thinnest_at_small_pres", 0.0)
+
+    def bound_pressure_floor(self, fastest: float) -> None:
+        """Gas on the pressure floor may thin until its sound is some times as fast as this, and then gains mass."""
+        small_pres = self._settings.hydro.small_pres
+        if small_pres > 0 and not self._scheme["thinnest_at_small_pres"]:
+            self._scheme["thinnest_at_small_pres"] = small_pres / (FLOOR_SOUND_SPEEDS * fastest) ** 2
 
     def initialize(self, level: Level) -> None:
         self.initial_data(level)
         self._settler.settle(level, level.new, level.new, rescue=False)
+        if self._ledger.is_open(level, FLOORS):
+            added = abs(self._ledger.rows(level, FLOORS)) > ROUND_OFF * abs(level.new.data[[DENSITY, INTERNAL]])
+            self._floored_initial_data |= bool(level.comm.maximum(added.any())[0])
+
+    def close_initial_accounts(self, levels: Sequence[Level]) -> None:
+        """Floors that shaped the initial data are part of it."""
+        for level in levels:
+            self._ledger.commit(level)
+        if self._floored_initial_data:
+            self.notices.append(floored_data_notice(self._ledger.totals))
+        self._ledger.totals |= dict.fromkeys(self._ledger.totals, 0.0)
+
+    def greatest_gravity(self, level: Level) -> float:
+        """Of any one component. It must have been published."""
+        if not self.gravity:
+            return 0.0
+        field, largest = level.fields[GRAVITY], self.contents.kernels.largest
+        return level.comm.maximum(
+            max(largest(field.layout.tiles, row[None], level.comm.threads) for row in field.data)
+        )[0]
 
     def publish(self, levels: Sequence[Level]) -> None:
         """Bring the fields that are kept beside the state up to date."""
@@ -129,28 +205,35 @@ class Physics:
         self.show_hooks(levels[base:])
 
     def before_reflux(self, level: Level, excess: Floats) -> None:
+        self._overdrafts.before_reflux(level)
         self._sources.before_reflux(level, excess)
+
+    def repay_overdrafts(self, levels: Sequence[Level]) -> bool:
+        changed = self._overdrafts.repay(levels)
+        if changed and self.gravity:
+            self.gravity.density_changed(levels[-1])
+        return changed
 
     def after_reflux(self, levels: Sequence[Level]) -> bool:
         return self._sources.after_reflux(levels)
 
     def settle(self, level: Level, *, stepped: bool) -> None:
         try:
-            self.stepper.tallies["floor_mass"] += self._settler.settle(
-                level, level.new, level.old if stepped else level.new, rescue=True
-            )
+            self._settler.settle(level, level.new, level.old if stepped else level.new, rescue=True)
         except StepFailure as failure:
-            raise StepFailure(f"level {level.index}, {failure}, after an exchange between levels") from None
+            where = f"level {level.index}, {failure}, after an exchange between levels"
+            raise StepFailure(where, failure.advice) from None
+        self._ledger.commit(level)
+
+    def measure_signals(self, level: Level) -> None:
+        level.signal_rate = level.comm.maximum(
+            self._settler.local_signal_rate(level, level.new, level.uncovered_tiles)
+        )[0]
 
     def tag(self, level: Level) -> Iterator[tuple[Batch, Bools]]:
-        for batch, state in level_states(self.catalog, level, GHOSTS, TAGGED_AT_ONCE):
+        for batch, state in level_states(self.catalog, level, level.layout.valid, level.time, TAGGED_AT_ONCE):
             own = self.hooks.tag(batch, state, level.time) if self.hooks.defines("tag") else None
             yield batch, self._criteria.tags(level.index, level.time, batch, state, own)
-
-    def max_time_step(self, level: Level) -> float:
-        """Any limit besides the Courant condition."""
-        limit = self._burning_fields.max_time_step(level) if self._burning_fields else math.inf
-        return min(limit, self.hooks.max_time_step(level)) if self.hooks.defines("max_time_step") else limit
 
     def advance(self, level: Level, dt: float, end_time: float) -> None:
         self.stepper.advance(level, dt, end_time)

@@ -50,6 +50,8 @@ def interventions(run: Assembly) -> list[str]:
         lines.append(f"Steps retried in smaller substeps: {stepper.retries}")
     if stepper.tallies["floor_mass"]:
         lines.append(f"Mass added by the density floor = {stepper.tallies['floor_mass']:.6g} g")
+    if stepper.tallies["floor_energy"]:
+        lines.append(f"Energy added by floors = {stepper.tallies['floor_energy']:.6g} erg")
     return lines
 
 

@@ -67,9 +67,27 @@ KERNEL void transverse_loss(const Scheme *s, const FluxPair *f, const double *ed
         transverse_run(0, *s, *f, edges, count, losses);
 }
 
-/* U - dt div F. */
-KERNEL void update_state(const Scheme *scheme, const FluxPair *pairs, Span span, const double *before,
-                         double *after)
+/* With r_c the radius of a cell's centre, the sum of r_c m V over cells is conserved for each angular momentum m. */
+INLINE vec torque_of(const FluxPair *f, long at, long component)
+{
+    return f->dt * (load(f->metrics + HIGH_TORQUE + at) * load(f->high + at + component)
+                    - load(f->metrics + LOW_TORQUE + at) * load(f->low + at + component));
+}
+
+/* That sum is the midpoint rule. It follows a rigid rotation that contracts evenly, right up to the axis, if a radial
+ * face's lever is r - dr^2 / 2r. The flux is scaled for that, so that the registers see it too. */
+KERNEL void shorten_levers(Span span, int first_swirl, const double *metrics, double *fluxes)
+{
+    FOR_VECTORS(span)
+        for (int d = first_swirl; d < 3; d++) {
+            double *flux = fluxes + j * span.narrow + i + MOMENTUM_FLUX + d * PLANE;
+            store_first(flux, load(flux) * load(metrics + LEVER + i), span.width - i);
+        }
+}
+
+/* U - dt div F. Along a radial axis, momenta from `first_swirl` on are angular. */
+KERNEL void update_state(const Scheme *scheme, const FluxPair *pairs, Span span, int first_swirl,
+                         const double *before, double *after)
 {
     const FluxPair f[3] = {pairs[0], pairs[1], pairs[2]};
     const int n_transported = scheme->n_transported, ideal = scheme->ideal;
@@ -85,7 +103,8 @@ KERNEL void update_state(const Scheme *scheme, const FluxPair *pairs, Span span,
             if (!f[d].low) continue;
 #pragma GCC unroll 6
             for (int c = 0; c < PASSIVE; c++) {
-                vec term = outflow_of(&f[d], at, FLUXES + c * PLANE);
+                const int swirls = d == 0 && MOMENTUM < c && c < ENERGY && c >= MOMENTUM + first_swirl;
+                vec term = swirls ? torque_of(f, at, FLUXES + c * PLANE) : outflow_of(&f[d], at, FLUXES + c * PLANE);
                 if (c == MOMENTUM + d) term += pressure_impulse(&f[d], at);
                 if (c == INTERNAL) term += expansion_work(&f[d], at);
                 loss[c] += term;

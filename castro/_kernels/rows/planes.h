@@ -24,8 +24,13 @@ enum {
     PASSIVE_FLUX = FLUXES + PASSIVE * PLANE,
 };
 
-/* Offsets in the plane of radial metrics: A/V of a cell's two faces, and alpha/r at its low face. */
-enum { LOW_AREA = 0, HIGH_AREA = PLANE, NODE_CURVATURE = 2 * PLANE };
+/* Offsets in the plane of radial metrics. */
+enum {
+    LOW_AREA = 0, HIGH_AREA = PLANE,               /* A / V of a cell's two faces */
+    LOW_TORQUE = 2 * PLANE, HIGH_TORQUE = 3 * PLANE, /* the same, times the face's radius over the cell's */
+    NODE_CURVATURE = 4 * PLANE, LEVER = 5 * PLANE, /* at the low face: alpha / r, and see shorten_levers */
+    METRICS = 6 * PLANE,
+};
 
 enum { PIECEWISE_LINEAR, CLASSIC_PPM, EXTREMUM_PRESERVING_PPM };
 enum { COLELLA_GLAZ_FERGUSON, COLELLA_GLAZ, HLLC };
@@ -37,9 +42,11 @@ typedef struct {
     int n_species;     /* these follow the scalars, and the temperature follows them */
     int n_transported; /* passives with fluxes of their own: a lone species is the density */
     int balance;       /* castro.use_pslope */
+    int cap_outflow;   /* castro.limit_fluxes_on_small_dens */
     double energy_shift; /* inside the kernels, e has this added, which makes it positive */
-    double gamma, viscosity, dual_energy_threshold;
-    double small_dens, small_temp, small_pres, small_ener;
+    double gamma, viscosity, front_viscosity, dual_energy_threshold, balance_cutoff;
+    double small_dens, small_temp, small_pres, small_ener, speed_limit;
+    double thinnest_at_small_pres; /* the density floor of gas that is on the pressure floor */
 } Scheme;
 
 /* A rectangle of cells, with the distance between its rows in each kind of storage. */

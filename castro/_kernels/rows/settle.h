@@ -1,30 +1,44 @@
 /* Make a changed state physical: floors, mass fractions, dual energy, temperature, signal speed. */
 #pragma once
-#include "planes.h"
+#include "reconstruct.h"
+#include "signal.h"
 
 typedef struct {
     const double *gas_constants; /* p / (rho T) of each species of an ideal gas */
     double per_dx[3];            /* zero beyond the last dimension */
     int rescue;                  /* floor a density that is not positive, instead of failing */
+    int swept;                   /* whether the change was a hydro step, rather than an exchange between levels */
+    long stride[3];              /* to the previous state's neighbours, along the axes of that step; otherwise zero */
 } Settling;
 
 typedef struct {
     double signal; /* the largest (|u| + c) / dx of an ideal gas */
-    long floored;  /* how many cells were raised to the density floor */
+    long floored;  /* whether floors have added anything */
     long failed;   /* the offset of a cell that is beyond repair, or -1 */
 } Outcome;
+
+/* Components of the field that keeps account of what floors add. */
+enum { ADDED_MASS, ADDED_ENERGY };
 
 /* What is left of a cell's density or rho e when a change would take away more than all of it. */
 #define REMNANT 1e-3
 
+/* The pressure floor alone would heat gas without bound as it thins. */
+INLINE vec density_floor(const Scheme *s, const double *was, long n)
+{
+    if (s->thinnest_at_small_pres <= s->small_dens) return splat(s->small_dens);
+    vec p = s->ideal ? (s->gamma - 1) * load(was + INTERNAL * n) : load(was + (temperature_component(s) + 1) * n);
+    return choose(at_most(p, splat((1 + 1e-12) * s->small_pres)), splat(s->thinnest_at_small_pres), splat(s->small_dens));
+}
+
 /* Give a cell below the density floor its previous state, diluted. Returns 0 if it is beyond repair.
  *
  * Mass that replaces an outflow brings no momentum. Otherwise the cell would feed a jet for ever. */
-static int floor_cell(const Scheme *s, int rescue, long n, double *u, const double *was, double *added)
+static int floor_cell(const Scheme *s, double floor, int rescue, long n, double *u, const double *was, double *added)
 {
-    const double rho = u[DENSITY], rho_was = was[DENSITY];
+    const double rho = u[DENSITY], rho_was = was[DENSITY], energy = u[ENERGY * n];
     if (!(rho_was > 0 && (rho > 0 || rescue))) return 0;
-    const double floor = rho > 0 ? s->small_dens : fmax(s->small_dens, REMNANT * rho_was);
+    if (!(rho > 0)) floor = fmax(floor, REMNANT * rho_was);
     double kinetic_change = 0;
     for (int c = MOMENTUM; c < temperature_component(s); c++) {
         const double diluted = was[c * n] / rho_was * floor;
@@ -35,7 +49,8 @@ static int floor_cell(const Scheme *s, int rescue, long n, double *u, const doub
     }
     u[ENERGY * n] += kinetic_change;
     u[DENSITY] = floor;
-    *added += floor - rho;
+    added[ADDED_MASS * n] += floor - rho;
+    added[ADDED_ENERGY * n] += u[ENERGY * n] - energy;
     return 1;
 }
 
@@ -70,23 +85,66 @@ INLINE void settle_species(int count, long n, long lanes, double *u, vec rho, co
 }
 
 /* Floor the cells of one vector, and note the first that cannot be repaired. */
-static void floor_lanes(const Scheme *s, int rescue, Span span, long lanes, long cell, double *state,
+static void floor_lanes(const Scheme *s, const vec *floors, int rescue, Span span, long lanes, long cell, double *state,
                         const double *previous, double *added, Outcome *outcome)
 {
-    for (long at = cell; at < cell + (lanes < LANES ? lanes : LANES); at++) {
+    for (long lane = 0, at = cell; lane < lanes && lane < LANES; lane++, at++) {
         double everything = 0;
         for (int c = 0; c < PASSIVE + s->n_transported; c++) everything += state[at + c * span.component];
         int repaired = isfinite(everything);
-        if (repaired && state[at] < s->small_dens) {
-            repaired = floor_cell(s, rescue, span.component, state + at, previous + at, added + at);
-            outcome->floored += repaired;
+        if (repaired && state[at] < (*floors)[lane]) {
+            repaired = floor_cell(s, (*floors)[lane], rescue, span.component, state + at, previous + at, added + at);
+            outcome->floored |= repaired;
         }
         if (!repaired && outcome->failed < 0) outcome->failed = at;
     }
 }
 
+/* In a smooth flow that changes by du across a cell, E - K holds rho du^2 / 24 of unresolved motion, and truncation
+ * errors of that order. Behind a shock it is over rho du^2. Below this multiple of rho du^2, it is not heat. */
+#define UNRESOLVED_MOTION 0.25
+
+/* Where E - K and rho e differ by less than this part, either will do. */
+#define CLOSE_AGREEMENT 1e-3
+
+/* du^2, summed over axes and components. Its one-sided differences must agree, which they do not at a shock's foot. */
+INLINE vec velocity_variance(const long stride[3], const double *was, long n)
+{
+    vec sum = splat(0), volume = 1 / load(was);
+    for (int d = 0; d < 3; d++) {
+        if (!stride[d]) continue;
+        vec behind = 1 / load(was - stride[d]), ahead = 1 / load(was + stride[d]);
+        for (const double *m = was + MOMENTUM * n; m < was + ENERGY * n; m += n) {
+            vec u = load(m) * volume, du = minmod(u - load(m - stride[d]) * behind, load(m + stride[d]) * ahead - u);
+            sum += du * du;
+        }
+    }
+    return sum;
+}
+
+/* Dual energy: E - K sets rho e, unless it is lost in the errors of K. */
+INLINE vec internal_energy(const Scheme *s, const Settling *with, vec rho, vec energy, vec kinetic, vec rho_e,
+                           const double *was, long n)
+{
+    vec shift = s->energy_shift * rho, thermal = energy - kinetic;
+    mask reliable = below(s->dual_energy_threshold * (energy + shift), thermal + shift);
+    mask agrees = below(magnitude(thermal - rho_e), CLOSE_AGREEMENT * (rho_e + shift));
+    if (s->dual_energy_threshold > 0 && any(reliable & ~agrees)) {
+        if (with->swept) agrees |= below(UNRESOLVED_MOTION * rho * velocity_variance(with->stride, was, n), thermal + shift);
+        reliable &= agrees;
+    }
+    return choose(reliable, thermal, rho_e);
+}
+
+INLINE void add_energy(vec amount, long lanes, long n, double *u, double *added, Outcome *outcome)
+{
+    store_first(u + ENERGY * n, load(u + ENERGY * n) + amount, lanes);
+    store_first(added + ADDED_ENERGY * n, load(added + ADDED_ENERGY * n) + amount, lanes);
+    outcome->floored = 1;
+}
+
 /* Settle the rectangle that starts at offset `first` of `state`, which was `previous` before its last
- * change (they may be the same). The density that floors supply is added to `added`. */
+ * change (they may be the same). What floors supply is added to `added`. */
 KERNEL void settle_cells(const Scheme *scheme, const Settling *settling, Span span, long first, double *state,
                          const double *previous, double *added, Outcome *outcome)
 {
@@ -99,26 +157,33 @@ KERNEL void settle_cells(const Scheme *scheme, const Settling *settling, Span sp
         double *u = state + cell;
         const double *was = previous + cell;
 
-        vec everything = zero;
+        vec everything = zero, floors = density_floor(&s, was, n);
         for (int c = 0; c < PASSIVE + s.n_transported; c++) everything += load(u + c * n);
-        mask fit = at_most(splat(s.small_dens), load(u)) & below(magnitude(everything), splat(INFINITY));
+        mask fit = at_most(floors, load(u)) & below(magnitude(everything), splat(INFINITY));
         if (any(~fit & first_lanes(lanes)))
-            floor_lanes(scheme, with.rescue, span, lanes, cell, state, previous, added, outcome);
+            floor_lanes(scheme, &floors, with.rescue, span, lanes, cell, state, previous, added, outcome);
         if (outcome->failed >= 0) return;
 
-        vec rho = load(u), energy = load(u + ENERGY * n), rho_e = load(u + INTERNAL * n), volume = 1 / rho;
+        vec rho = load(u), volume = 1 / rho;
         vec m[3] = {load(u + MOMENTUM * n), load(u + (MOMENTUM + 1) * n), load(u + (MOMENTUM + 2) * n)};
         vec kinetic = 0.5 * (m[0] * (m[0] * volume) + m[1] * (m[1] * volume) + m[2] * (m[2] * volume));
+        vec rho_e = internal_energy(&s, &with, rho, load(u + ENERGY * n), kinetic, load(u + INTERNAL * n), was, n);
+
+        vec most_kinetic = 0.5 * s.speed_limit * s.speed_limit * rho;
+        mask too_fast = below(most_kinetic, kinetic) & first_lanes(lanes);
+        if (s.speed_limit > 0 && any(too_fast)) {
+            for (int d = 0; d < 3; d++) {
+                m[d] = choose(too_fast, m[d] * root(most_kinetic / kinetic), m[d]);
+                store_first(u + (MOMENTUM + d) * n, m[d], lanes);
+            }
+            add_energy(only(too_fast, most_kinetic - kinetic), lanes, n, u, added + cell, outcome);
+        }
 
         if (s.n_species == 1)
             store_first(u + species, rho, lanes);
         else
             settle_species(s.n_species, n, lanes, u + species, rho, was + species, load(was));
 
-        /* Dual energy: E - K sets rho e unless it is lost in the round-off of K. */
-        vec thermal = energy - kinetic;
-        vec shift = s.energy_shift * rho;
-        rho_e = choose(below(s.dual_energy_threshold * (energy + shift), thermal + shift), thermal, rho_e);
         if (s.ideal) {
             vec heat_capacity = zero;
             for (int k = 0; k < s.n_species; k++)
@@ -128,16 +193,14 @@ KERNEL void settle_cells(const Scheme *scheme, const Settling *settling, Span sp
             if (any(below(rho_e, least) & first_lanes(lanes))) {
                 /* An overshoot of rho e alone is no reason to change the conserved energy. */
                 rho_e = choose(positive(rho_e), rho_e, greater(REMNANT * load(was + INTERNAL * n), zero));
-                store_first(u + ENERGY * n, energy + greater(least - rho_e, zero), lanes);
+                add_energy(greater(least - rho_e, zero), lanes, n, u, added + cell, outcome);
                 rho_e = greater(rho_e, least);
             }
             store_first(u + temperature_component(&s) * n, rho_e / heat_capacity, lanes);
-            vec c = root(s.gamma * (s.gamma - 1) * rho_e * volume), signal = zero;
-            for (int d = 0; d < 3; d++) signal = greater(signal, (magnitude(m[d] * volume) + c) * with.per_dx[d]);
+            vec signal = signal_rate(m, volume, s.gamma * (s.gamma - 1) * rho_e, with.per_dx);
             fastest = greater(fastest, only(first_lanes(lanes), signal));
         }
         store_first(u + INTERNAL * n, rho_e, lanes);
     }
-    for (int lane = 0; lane < LANES; lane++)
-        if (fastest[lane] > outcome->signal) outcome->signal = fastest[lane];
+    outcome->signal = largest_lane(fastest, outcome->signal);
 }

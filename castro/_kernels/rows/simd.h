@@ -33,12 +33,10 @@
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef double unaligned_vec __attribute__((vector_size(8 * LANES), aligned(8)));
-typedef float unaligned_floats __attribute__((vector_size(4 * LANES), aligned(4)));
 typedef int64_t vec_bits __attribute__((vector_size(8 * LANES)));
 
 INLINE vec splat(double x) { return x - (vec){0}; }
 INLINE vec load(const double *from) { return *(const unaligned_vec *)from; }
-INLINE vec load_floats(const float *from) { return __builtin_convertvector(*(const unaligned_floats *)from, vec); }
 INLINE void store(double *to, vec x) { *(unaligned_vec *)to = x; }
 INLINE vec magnitude(vec x) { return (vec)((vec_bits)x & INT64_MAX); }
 INLINE vec times_sign_of(vec x, vec sign) { return (vec)((vec_bits)x ^ ((vec_bits)sign & INT64_MIN)); }
@@ -56,6 +54,17 @@ INLINE vec lesser(vec a, vec b) { return (vec){fmin(a[0], b[0]), fmin(a[1], b[1]
 INLINE vec greater(vec a, vec b) { return (vec){fmax(a[0], b[0]), fmax(a[1], b[1])}; }
 INLINE vec root(vec x) { return (vec){sqrt(x[0]), sqrt(x[1])}; }
 #endif
+
+INLINE vec load_floats(const float *from)
+{
+#if defined(__AVX512F__)
+    return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif defined(__AVX2__)
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+    return (vec){from[0], from[1]};
+#endif
+}
 
 /* a b + c, rounded once where the hardware can. */
 #if defined(__FMA__)

@@ -1,13 +1,14 @@
 /* Conservative interpolation from coarse cells, a vector of parents at a time. */
 #pragma once
+#include "fractions.h"
 #include "reconstruct.h"
-#include "species.h"
 
 enum { MAX_RATIO = 4, MAX_CHILDREN = MAX_RATIO * MAX_RATIO * MAX_RATIO };
 
 typedef struct {
     int ratio[3], components;
     int first_carried, first_fraction, stop_carried; /* as in castro/amr/contents.py */
+    int is_gas, first_angular, stop_angular;
     long coarse_component, fine_component;
 } Interpolation;
 
@@ -17,6 +18,8 @@ typedef struct {
     long fine_step[3];
     long first_child[LANES];            /* or -1 for a lane that is no parent */
     double offset[3][MAX_RATIO][LANES]; /* of each child from its parent, in the parent's widths */
+    double share[MAX_RATIO][LANES];     /* along x: each child's volume over the mean of them */
+    double lever[MAX_RATIO][LANES];     /* and its radius over its parent's */
 } Family;
 
 typedef struct { vec mean, slope[3]; } Linear;
@@ -71,8 +74,7 @@ INLINE void expect_children(const int ratio[3], const Family *f, double *fine)
 }
 
 /* mean + slope . offset; for a carried quantity, the mean is per unit of the child's carrier. */
-INLINE void fill_children(const int ratio[3], const Family *f, const Linear *line, const vec *carriers, vec *children,
-                          double *fine)
+INLINE void find_children(const int ratio[3], const Family *f, const Linear *line, const vec *carriers, vec *children)
 {
     for (int k = 0, n = 0; k < ratio[2]; k++)
         for (int j = 0; j < ratio[1]; j++, n += ratio[0]) {
@@ -81,6 +83,10 @@ INLINE void fill_children(const int ratio[3], const Family *f, const Linear *lin
                 children[n + i] = (carriers ? line->mean * carriers[n + i] : line->mean)
                                   + (across + line->slope[0] * load(f->offset[0][i]));
         }
+}
+
+INLINE void store_children(const int ratio[3], const Family *f, const vec *children, double *fine)
+{
     for (int lane = 0; lane < LANES; lane++) {
         const long first = f->first_child[lane], step[3] = {1, f->fine_step[1], f->fine_step[2]};
         for (int k = 0, n = 0; first >= 0 && k < ratio[2]; k++)
@@ -89,17 +95,80 @@ INLINE void fill_children(const int ratio[3], const Family *f, const Linear *lin
     }
 }
 
+/* The volume average of some values of the children, which it overwrites. Mirroring cannot change its rounding. */
+INLINE vec mean_over_children(const int ratio[3], const Family *f, vec *values)
+{
+    const int children = ratio[0] * ratio[1] * ratio[2];
+    for (int n = 0; n < children; n++) values[n] *= load(f->share[n % ratio[0]]);
+    for (int d = 0, count = children; d < 3; d++) {
+        count /= ratio[d];
+        for (int n = 0; n < count && ratio[d] > 1; n++) {
+            const vec *row = values + n * ratio[d];
+            values[n] = ratio[d] == 2 ? row[0] + row[1] : (row[0] + row[3]) + (row[1] + row[2]);
+        }
+    }
+    return values[0] * (1.0 / children);
+}
+
+/* Add a rigid rotation to the children of an angular momentum m, so that they keep their parent's r m. */
+static void keep_angular_momentum(const int ratio[3], const Family *f, const vec *parent, const vec *rho, vec *m)
+{
+    const int children = ratio[0] * ratio[1] * ratio[2];
+    vec spin[MAX_CHILDREN], inertia[MAX_CHILDREN];
+    for (int n = 0; n < children; n++) {
+        vec lever = load(f->lever[n % ratio[0]]);
+        spin[n] = lever * m[n], inertia[n] = lever * lever * rho[n];
+    }
+    vec rate = (*parent - mean_over_children(ratio, f, spin)) / mean_over_children(ratio, f, inertia);
+    for (int n = 0; n < children; n++) m[n] += rate * rho[n] * load(f->lever[n % ratio[0]]);
+}
+
+/* A total energy with slopes of its own would differ from K + rho e by far more than a cold gas's heat. So it follows
+ * them, and only what keeps its sum is shared out by mass. */
+INLINE void fill_gas(const Interpolation *how, const Family *f, const Linear *lines, const vec *rho, double *fine)
+{
+    const int children = how->ratio[0] * how->ratio[1] * how->ratio[2];
+    vec values[MAX_CHILDREN], gain[MAX_CHILDREN], volume = 1 / lines[DENSITY].mean, squares = splat(0);
+    for (int n = 0; n < children; n++) gain[n] = splat(0);
+    for (int c = MOMENTUM; c < ENERGY; c++) {
+        find_children(how->ratio, f, lines + c, 0, values);
+        if (how->first_angular <= c && c < how->stop_angular) keep_angular_momentum(how->ratio, f, &lines[c].mean, rho, values);
+        store_children(how->ratio, f, values, fine + c * how->fine_component);
+        for (int n = 0; n < children; n++) gain[n] += values[n] * values[n];
+        squares += lines[c].mean * lines[c].mean;
+    }
+    vec kinetic = 0.5 * squares / lines[DENSITY].mean;
+    for (int n = 0; n < children; n++) values[n] = gain[n] = 0.5 * gain[n] / rho[n] - kinetic;
+    vec unresolved = mean_over_children(how->ratio, f, values);
+    vec rest = (lines[ENERGY].mean - kinetic - lines[INTERNAL].mean) * volume;
+
+    find_children(how->ratio, f, lines + INTERNAL, 0, values);
+    store_children(how->ratio, f, values, fine + INTERNAL * how->fine_component);
+    for (int n = 0; n < children; n++)
+        values[n] = lines[ENERGY].mean + (gain[n] - unresolved * (rho[n] * volume) + (values[n] - lines[INTERNAL].mean)
+                                          + rest * (rho[n] - lines[DENSITY].mean));
+    store_children(how->ratio, f, values, fine + ENERGY * how->fine_component);
+}
+
+/* No child's density differs from its parent's by more than this part, or its velocity would have no bound. */
+#define LARGEST_DENSITY_CHANGE 0.6
+
 INLINE void interpolate_by(const int ratio[3], Interpolation how, const Family *f, const double *coarse, double *fine)
 {
     for (int d = 0; d < 3; d++) how.ratio[d] = ratio[d];
     Linear lines[how.components];
-    vec one = splat(1), carrier = load(coarse), leverage = one, carriers[MAX_CHILDREN], others[MAX_CHILDREN];
+    vec one = splat(1), carrier = load(coarse), leverage = one, damping = one;
+    vec carriers[MAX_CHILDREN], others[MAX_CHILDREN];
     for (int c = 0; c < how.components; c++) {
         const double *q = coarse + c * how.coarse_component;
         expect_children(how.ratio, f, fine + c * how.fine_component);
-        if (c < how.first_carried || c >= how.stop_carried) {
-            vec change = limit_slopes(&how, f, q, 0, one, lines + c);
-            if (c == 0) leverage = carrier / (carrier - change); /* the lightest child feels a carried change most */
+        if (how.is_gas && c == ENERGY) {
+            lines[c] = (Linear){load(q)};
+        } else if (c < how.first_carried || c >= how.stop_carried) {
+            vec change = limit_slopes(&how, f, q, 0, one, lines + c), most = LARGEST_DENSITY_CHANGE * carrier;
+            if (c == DENSITY && how.is_gas) damping = choose(below(most, change), most / change, one);
+            if (c == 0) leverage = carrier / (carrier - damping * change); /* the lightest child feels a carried change most */
+            for (int d = 0; d < 3; d++) lines[c].slope[d] *= damping;
         } else if (c == how.first_fraction && c == how.stop_carried - 1) { /* a lone fraction is 1 */
             lines[c] = (Linear){load(q) / carrier};
         } else {
@@ -108,9 +177,12 @@ INLINE void interpolate_by(const int ratio[3], Interpolation how, const Family *
         }
     }
     balance_slopes(lines + how.first_fraction, how.stop_carried - how.first_fraction);
-    for (int c = 0; c < how.components; c++) {
-        const vec *carried_by = how.first_carried <= c && c < how.stop_carried ? carriers : 0;
-        fill_children(how.ratio, f, lines + c, carried_by, c ? others : carriers, fine + c * how.fine_component);
+    find_children(how.ratio, f, lines, 0, carriers);
+    store_children(how.ratio, f, carriers, fine);
+    if (how.is_gas) fill_gas(&how, f, lines, carriers, fine);
+    for (int c = how.is_gas ? PASSIVE : 1; c < how.components; c++) {
+        find_children(how.ratio, f, lines + c, how.first_carried <= c && c < how.stop_carried ? carriers : 0, others);
+        store_children(how.ratio, f, others, fine + c * how.fine_component);
     }
 }
 

@@ -86,7 +86,9 @@ INLINE void trace_vector(int ideal, const Scheme *s, const Tracing *t, Frame fra
     vec hydrostatic_rise = splat(0);
     if (t->balanced) { /* the hydrostatic part is linear, so it needs no limiter, flattening or waves */
         vec weight = load(t->balanced + cell + WEIGHT);
-        p_profile = (Profile){load(t->balanced + cell + BALANCED_LOW), load(t->balanced + cell + BALANCED_HIGH)};
+        mask held = positive(magnitude(weight));
+        p_profile = (Profile){choose(held, load(t->balanced + cell + BALANCED_LOW), p_profile.low),
+                              choose(held, load(t->balanced + cell + BALANCED_HIGH), p_profile.high)};
         hydrostatic_rise = 0.5 * t->dx * weight;
         p_start -= 0.5 * t->dt * u * weight;
         u_start -= 0.5 * t->dt * weight / rho;

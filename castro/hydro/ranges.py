@@ -1,0 +1,40 @@
+"""The range of each passive's data, which transport may not leave."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._kernels.select import Kernels
+from ..amr.level import Level
+from ..mesh.multifab import MultiFab, in_tiles
+
+ROUND_OFF = 5e-16  # less than this beyond a bound does not move it, or it would creep by a rounding each step
+
+
+class PassiveRanges:
+    """`bounds` has a row of the least and a row of the greatest amounts per unit mass that the run has held.
+
+    They never narrow. Bounds that did would wear down a smooth peak a little in every step.
+    """
+
+    def __init__(self, count: int, kernels: Kernels) -> None:
+        self.count, self._kernels = count, kernels
+        self.bounds = np.array([[np.inf], [-np.inf]]).repeat(count, axis=1)
+
+    def widen(self, level: Level, kicks: MultiFab | None) -> None:
+        """Collective. Take in the level's old state with its ghost cells, and what sources are making of it."""
+        if not self.count:
+            return
+        tiles, sources = in_tiles(level.layout.storage), None if kicks is None else kicks.data
+        low, high = self._kernels.passive_ranges(self.count, tiles, level.old.data, sources, level.comm.threads)
+        found = np.reshape(level.comm.maximum(*-low, *high), (2, -1))
+        outward = np.array([[-1], [1]])
+        beyond = found - ROUND_OFF * abs(found).max(axis=0) > outward * self.bounds
+        self.bounds = np.where(beyond, outward * found, self.bounds)
+
+    def saved(self) -> list[list[float]] | None:
+        return self.bounds.tolist() if np.isfinite(self.bounds).all() else None
+
+    def restore(self, saved: Sequence[Sequence[float]] | None) -> None:
+        if saved is not None:
+            self.bounds = np.reshape(saved, self.bounds.shape).astype(float)
