@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
+CONSTRAINTS ?= constraints.txt
 BIN := $(abspath $(VENV))/bin
+INSTALL := $(BIN)/pip install --quiet --constraint $(CONSTRAINTS)
 export PATH := $(BIN):$(PATH)
 KERNELS := $(wildcard castro/_kernels/*.pyx castro/_kernels/*.pxd castro/_kernels/*.pxi)
 SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/*/*.h)
@@ -38,11 +40,11 @@ $(BIN)/pip:
 
 # The install is editable, so only a change to the kernels needs another.
 $(VENV)/.installed: $(SOURCES) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[mpich]"
+	$(INSTALL) --editable ".[mpich]"
 	touch $@
 
 # An extra's packages alone: naming the project again would compile it again.
-$(VENV)/.extra-%: pyproject.toml | $(BIN)/pip
+$(VENV)/.extra-%: pyproject.toml $(CONSTRAINTS) | $(BIN)/pip
 	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('$<', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	$(INSTALL) --requirement $@.txt
 	touch $@

@@ -1,10 +1,7 @@
-"""The compiled burner against SciPy's stiff integrators on pynucastro's own right-hand side."""
+"""The compiled rates against pynucastro's own, and the burner against SciPy's stiff integrator."""
 
 import argparse
 import json
-import runpy
-import sys
-import types
 import warnings
 from pathlib import Path
 
@@ -31,42 +28,60 @@ def alpha_chain():
     with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
         patch.setattr(pynucastro, "ReacLibLibrary", lambda: library)
         exec(blocks(ROOT / "docs/burning.rst", "python3")[0], namespace)
+        # pynucastro evaluates these as cubics by default, but as straight lines in the networks that it writes.
+        for nucleus in namespace["network"].get_nuclei_needing_partition_functions():
+            patch.setattr(nucleus.partition_function, "interpolant_order", 1)
         yield namespace["network"]
 
 
-def right_hand_side(collection, monkeypatch):
-    """The module that pynucastro writes, run as plain Python."""
-    plain = types.SimpleNamespace(njit=lambda: lambda f: f, jitclass=lambda _: lambda c: c, float64=float)
-    for name in ("numba", "numba.experimental"):
-        monkeypatch.setitem(sys.modules, name, plain)
-    collection.write_network("written.py")
-    return types.SimpleNamespace(**runpy.run_path("written.py"))
+def compiled(collection, screening):
+    return CompiledNetwork(tool.Converter(pynucastro).describe(collection), screened=screening is not None)
 
 
-def reference_burn(module, density, temperature, fractions, duration, screening):
-    """The temperature follows the energy, which follows pynucastro's masses."""
-    eos, names = Helmholtz(), [{"p": "H1"}.get(name, name) for name in module.names]
+def their_flows(collection, density, temperature, fractions, screening):
+    """What each rate adds to dX/dt, [species, rate], as the collection itself evaluates it."""
+    nuclei = collection.get_nuclei()
+    composition = pynucastro.Composition(nuclei)
+    composition.update(zip(nuclei, fractions))
+    state = pynucastro.ThermoState(rho=density, T=temperature, comp=composition)
+    rates = collection.evaluate_rates(state, screen_func=screening).items()
+    return np.array([[n.A * (r.product_count(n) - r.reactant_count(n)) * flow for r, flow in rates] for n in nuclei])
 
-    def composition(y):
-        return castro.Composition.of(dict(zip(names, y * module.A)))
 
-    start = np.array([fractions.get(name, 0) for name in names]) / module.A
+def reference_burn(collection, density, temperature, fractions, duration, screening):
+    """The temperature follows the energy, which follows pynucastro's masses.
+
+    pynucastro is too slow for the thousands of evaluations that SciPy needs. So SciPy gets the compiled rates,
+    and pynucastro confirms them along the way.
+    """
+    eos, nuclei, constants = Helmholtz(), collection.get_nuclei(), pynucastro.constants.constants
+    network, names = compiled(collection, screening), [{"p": "H1"}.get(str(each), str(each)) for each in nuclei]
+    rest_energies = constants.N_A * constants.MeV2erg * np.array([nucleus.mass / nucleus.A for nucleus in nuclei])
+
+    def composition(x):
+        return castro.Composition.of(dict(zip(names, x)))
+
+    start = np.array([fractions.get(name, 0) for name in names], float)
     energy = eos.evaluate(composition(start), density=density, temperature=temperature).energy[0]
 
-    def rates(_, y):
-        heated = energy + module.energy_release(y - start)
-        gas = eos.evaluate(composition(y), density=density, energy=heated, guess=temperature)
-        return module.rhs(0, y, density, (gas.temperature + (heated - gas.energy) / gas.de_dt)[0], screening)
+    def temperature_at(x):
+        heated = energy + rest_energies @ (start - x)
+        gas = eos.evaluate(composition(x), density=density, energy=heated, guess=temperature)
+        return gas.temperature + (heated - gas.energy) / gas.de_dt
 
-    end = solve_ivp(rates, (0, duration), start, method="LSODA", rtol=1e-6, atol=1e-10).y[:, -1]
-    return dict(zip(names, end * module.A)), module.energy_release(end - start)
+    def rates(_, x):
+        return network.rate_rows(np.array([density]), temperature_at(x), x[:, None])[:, 0]
+
+    path = solve_ivp(rates, (0, duration), start, method="LSODA", rtol=1e-7, atol=1e-10).y.T
+    for x in path[np.linspace(0, len(path) - 1, 12).astype(int)]:
+        flows = their_flows(collection, density, temperature_at(x)[0], x, screening)
+        assert (abs(rates(0, x) - flows.sum(axis=1)) <= 1e-4 * abs(flows).sum(axis=1) + 1e-100).all()
+    return dict(zip(names, path[-1])), rest_energies @ (start - path[-1])
 
 
 def test_the_shipped_alpha_chain_is_what_the_recipe_gives(alpha_chain):
     shipped = json.loads((ROOT / "castro/networks/alpha_chain.json").read_text())
     made = json.loads(tool.Converter(pynucastro).describe(alpha_chain).text())
-    if made["credit"] != shipped["credit"]:
-        pytest.skip("this is another version of pynucastro")
     assert made["reactions"] == shipped["reactions"] and made["rates"].keys() == shipped["rates"].keys()
     for name, rate in made["rates"].items():
         assert np.allclose(rate["sets"], shipped["rates"][name]["sets"], rtol=1e-13)
@@ -82,26 +97,26 @@ def test_the_shipped_alpha_chain_is_what_the_recipe_gives(alpha_chain):
     ],
     ids=["core helium", "helium flash", "carbon ignition", "explosive"],
 )
-def test_alpha_chain_burns(alpha_chain, monkeypatch, density, temperature, fractions, duration):
-    module = right_hand_side(alpha_chain, monkeypatch)
-    expected, energy = reference_burn(module, density, temperature, fractions, duration, pynucastro.screening.screen5)
-    found, released = burn_one_zone("alpha_chain", density, temperature, fractions, duration)
+def test_alpha_chain_burns(alpha_chain, density, temperature, fractions, duration):
+    zone = density, temperature, fractions, duration
+    expected, energy = reference_burn(alpha_chain, *zone, pynucastro.screening.screen5)
+    found, released = burn_one_zone("alpha_chain", *zone)
     assert found == pytest.approx(expected, abs=1e-6)
     assert released == pytest.approx(energy, rel=2e-5) and abs(energy) > 1e14
 
 
-def test_a_cno_network_with_weak_rates_from_the_command(alpha_chain, monkeypatch):
+def test_a_cno_network_with_weak_rates_from_the_command(alpha_chain):
     nuclei = "p he4 c12 c13 n13 n14 n15 o14 o15".split()  # noqa: SIM905
     tool.run(argparse.Namespace(output=Path("cno.json"), nuclei=nuclei, script=None))
     collection = pynucastro.PythonNetwork(libraries=[pynucastro.ReacLibLibrary().linking_nuclei(nuclei)])
     zone = 1e3, 1e8, {"H1": 0.7, "He4": 0.28, "C12": 0.02}, 1e3
-    expected, energy = reference_burn(right_hand_side(collection, monkeypatch), *zone, None)
+    expected, energy = reference_burn(collection, *zone, None)
     found, released = burn_one_zone("cno.json", *zone, {"network.screening": "none"})
     assert found == pytest.approx(expected, abs=1e-6) and found["O15"] > 1e-3
     assert released == pytest.approx(energy, rel=1e-5)
 
 
-def test_rates_of_every_kind_that_we_run(alpha_chain, monkeypatch):
+def test_rates_of_every_kind_that_we_run(alpha_chain):
     """Electron capture, a modified rate and three bodies, at random states."""
     library = pynucastro.ReacLibLibrary()
     rates = library.linking_nuclei(["n", "p", "d", "he3", "he4", "li7", "be7"]).get_rates()
@@ -109,12 +124,11 @@ def test_rates_of_every_kind_that_we_run(alpha_chain, monkeypatch):
     collection = pynucastro.PythonNetwork(rates=[*rates, pynucastro.ModifiedRate(fusion, new_products=["mg24"])])
     assert any(rate.use_ye_weighting for rate in rates)
     for each in (collection, alpha_chain):
-        module, network = right_hand_side(each, monkeypatch), CompiledNetwork(tool.Converter(pynucastro).describe(each))
-        random = np.random.default_rng(7)
+        network, random = compiled(each, pynucastro.screening.screen5), np.random.default_rng(7)
         density, temperature = 10 ** random.uniform(0, 9.5, 40), 10 ** random.uniform(7.5, 9.9, 40)
-        x = random.dirichlet(np.ones(module.nnuc), 40)
+        x = random.dirichlet(np.ones(len(each.get_nuclei())), 40)
         for found, rho, t, fractions in zip(network.rate_rows(density, temperature, x.T).T, density, temperature, x):
-            expected = module.A * module.rhs(0, fractions / module.A, rho, t, pynucastro.screening.screen5)
+            expected = their_flows(each, rho, t, fractions, pynucastro.screening.screen5).sum(axis=1)
             assert found == pytest.approx(expected, abs=1e-4 * abs(expected).max())
 
 
