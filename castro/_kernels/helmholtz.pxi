@@ -1,8 +1,7 @@
 # The Helmholtz equation of state as a Model.
-from libc.math cimport M_PI, cbrt, fabs, log
+from libc.math cimport M_PI, cbrt, log
 
-from .eos cimport (DENSITY_ENERGY, DENSITY_PRESSURE, DENSITY_TEMPERATURE, SOLVED, TOO_LOW, Known, Matter, Model,
-                   Status, VectorModel, last_step)
+from .eos cimport DENSITY_ENERGY, DENSITY_TEMPERATURE, SOLVED, Known, Matter, Status, VectorModel, last_step
 
 import numpy as np
 
@@ -19,18 +18,12 @@ cdef extern from "matter/helmholtz.h" nogil:
     ctypedef struct Stellar:
         const double *free_energy
         Axis density, temperature
-        double gas_constant, radiation, log_coupling, log_quantum_density
+        double gas_constant, radiation, log_coupling, log_fermi, log_quantum_density
         int coulomb
 
     void stellar_at_temperature(const Stellar *, double *cells, long stride, int lanes, int with_entropy, int *done)
     void stellar_at_energy(const Stellar *, double *cells, long stride, int lanes, const double *energies,
                            double coldest, double last_step, int *done)
-
-
-cdef enum:
-    MAX_DESCENT = 60
-
-cdef double ABOVE_THE_JUMP = 1e9  # K: Coulomb terms are never dropped in gas this hot
 
 
 cdef Axis axis_of(const double[::1] nodes):
@@ -54,6 +47,7 @@ cdef class Helmholtz(VectorModel):
             gas_constant=avogadro * k,
             radiation=4 * constants.STEFAN_BOLTZMANN / constants.LIGHT_SPEED,
             log_coupling=log(constants.ELEMENTARY_CHARGE ** 2 / k * cbrt(4 * M_PI / 3 * avogadro)),
+            log_fermi=log(constants.PLANCK ** 2 / (8 * constants.ELECTRON_MASS * k) * cbrt(3 * avogadro / M_PI) ** 2),
             log_quantum_density=(1.5 * log(2 * M_PI * constants.ATOMIC_MASS_UNIT * k / constants.PLANCK ** 2)
                                  - log(avogadro)),
             coulomb=coulomb,
@@ -84,23 +78,3 @@ cdef class Helmholtz(VectorModel):
             for n in range(first, first + lanes):
                 status[n] = SOLVED if done[n - first] else self.solve(m + n, known, values[n], coldest)
             first += lanes
-
-    cdef Status solve(self, Matter *m, Known known, double value, double coldest) noexcept nogil:
-        """Coulomb terms are dropped where they would make p or e negative, so both jump up as cool, thin gas cools.
-        A search that starts below that jump misses a root above it, which Newton's method finds from the hot side."""
-        cdef Status status = Model.solve(self, m, known, value, coldest)
-        if status != TOO_LOW or not self.stellar.coulomb or not (known == DENSITY_ENERGY or known == DENSITY_PRESSURE):
-            return status
-        cdef Matter hot = m[0]
-        cdef double step
-        cdef int _
-        hot.temperature = ABOVE_THE_JUMP
-        for _ in range(MAX_DESCENT):
-            if hot.temperature < coldest or not self.evaluate(&hot):
-                break
-            step = (hot.energy - value) / hot.de_dt if known == DENSITY_ENERGY else (hot.pressure - value) / hot.dp_dt
-            if fabs(step) < 1e-6 * hot.temperature and Model.solve(self, &hot, known, value, coldest) == SOLVED:
-                m[0] = hot
-                return SOLVED
-            hot.temperature -= step
-        return status

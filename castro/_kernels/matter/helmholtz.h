@@ -1,6 +1,6 @@
 /* The stellar equation of state of Timmes & Swesty (2000), for a vector of cells. */
 #pragma once
-#include "elementary.h"
+#include "coulomb.h"
 
 typedef struct {
     const double *nodes; /* evenly spaced in their logarithm */
@@ -11,7 +11,7 @@ typedef struct {
 typedef struct {
     const double *free_energy; /* of the electrons: [temperature, order in T, density, order in d] */
     Axis density, temperature;
-    double gas_constant, radiation, log_coupling, log_quantum_density;
+    double gas_constant, radiation, log_coupling, log_fermi, log_quantum_density;
     int coulomb;
 } Stellar;
 
@@ -25,7 +25,7 @@ typedef struct { long interval[LANES]; vec weight[3][6]; } Basis;
 
 /* What does not depend on the temperature. */
 typedef struct {
-    vec rho, per_rho, abar, ye, gas_constant, log_coupling;
+    vec rho, per_rho, abar, zbar, ye, gas_constant, log_coupling, log_degenerate;
     Basis basis;
     mask covered;
 } Mixture;
@@ -94,25 +94,17 @@ INLINE void add_electrons(const Stellar *s, const Mixture *m, vec t, vec log_t, 
     sum->de_dt -= m->ye * t * hermite(in_t.weight[2], along_t[0]);
 }
 
-/* Yakovlev & Shalybkov (1989). With e = R T u(Gamma), `slope` is du / d ln Gamma. */
+/* The derivatives of the free energy R T g. */
 INLINE void add_coulomb(const Mixture *m, vec t, vec log_t, Thermal *sum)
 {
-    vec log_gamma = m->log_coupling - log_t, quarter = exponential(0.25 * log_gamma);
-    vec half = quarter * quarter, gamma = half * half, rising = 0.96786 * quarter, falling = 0.220703 / quarter;
-    vec debye = 0.288675 * gamma * half, next = 0.29561 * exponential(1.9885 * log_gamma);
-    mask strong = at_most(splat(0), log_gamma);
-    vec u = choose(strong, -0.898004 * gamma + rising + falling - 0.86097, next - 3 * debye);
-    vec slope = choose(strong, -0.898004 * gamma + 0.25 * (rising - falling), 1.9885 * next - 4.5 * debye);
-    vec entropy = choose(strong, 5 * falling - 3 * rising + 0.86097 * (log_gamma - 1) + 2.5269,
-                         next * (1 - 1 / 1.9885) - debye);
-    vec energy = m->gas_constant * t * u, third = (1.0 / 3) * m->rho;
-    vec r = only(positive(sum->pressure + third * energy) & positive(sum->energy + energy), m->gas_constant);
-    sum->pressure += third * (r * t * u);
-    sum->energy += r * t * u;
-    sum->entropy += r * entropy;
-    sum->de_dt += r * (u - slope);
-    sum->dp_dt += third * r * (u - slope);
-    sum->dp_drho += (1.0 / 3) * r * t * (u + (1.0 / 3) * slope);
+    const Jet g = coulomb_free_energy(m->log_coupling - log_t, m->zbar, m->log_degenerate);
+    vec r = m->gas_constant;
+    sum->pressure += m->rho * r * t * g.r;
+    sum->energy -= r * t * g.t;
+    sum->entropy -= r * (g.value + g.t);
+    sum->de_dt -= r * (g.t + g.tt);
+    sum->dp_dt += m->rho * r * (g.r + g.rt);
+    sum->dp_drho += r * t * (g.r + g.rr);
 }
 
 KERNEL void evaluate_stellar(const Stellar *s, const Mixture *m, const vec *temperature, int with_entropy, int lanes,
@@ -140,12 +132,13 @@ INLINE vec column(const double *cells, long stride, int lanes)
 
 INLINE void open_mixture(const Stellar *s, const double *cells, long stride, int lanes, Mixture *m)
 {
-    vec zbar = column(cells + M_ZBAR, stride, lanes);
+    m->zbar = column(cells + M_ZBAR, stride, lanes);
     m->rho = column(cells + M_DENSITY, stride, lanes), m->abar = column(cells + M_ABAR, stride, lanes);
     vec per_abar = 1 / m->abar;
-    m->per_rho = 1 / m->rho, m->ye = zbar * per_abar, m->gas_constant = s->gas_constant * per_abar;
-    vec d = m->rho * m->ye, log_d = logarithm(d);
-    m->log_coupling = s->log_coupling + (5.0 / 3) * logarithm(zbar) + (1.0 / 3) * log_d; /* ln(Gamma T) */
+    m->per_rho = 1 / m->rho, m->ye = m->zbar * per_abar, m->gas_constant = s->gas_constant * per_abar;
+    vec d = m->rho * m->ye, log_d = logarithm(d), log_z = logarithm(m->zbar);
+    m->log_coupling = s->log_coupling + (5.0 / 3) * log_z + (1.0 / 3) * log_d; /* ln(Gamma T) */
+    m->log_degenerate = (s->log_fermi + log(0.6 / -OCP_A1)) + log_z + (2.0 / 3) * log_d - m->log_coupling;
     m->covered = on_axis(&s->density, d);
     find_basis(&s->density, d, log_d, lanes, &m->basis);
 }
