@@ -16,12 +16,14 @@ cdef extern from "matter/network.h" nogil:
     ctypedef struct Network:
         long n_species, n_pairs, n_partitions, n_nodes, n_rates, n_reactions, n_links
         int carbon_fusion
+        double coldest, hottest
         const void *nuclei
         const void *pairs
         const void *nodes
         const void *partitions
         const void *first_set
         const void *sets
+        const void *balance
         Sparse factors
         const void *reactions
         const void *prefactors
@@ -45,6 +47,8 @@ cdef class Reactions(Rates):
         net.nuclei, net.pairs, net.nodes = self.table("nuclei"), self.table("pairs"), self.table("nodes")
         net.partitions, net.first_set, net.sets = self.table("partitions"), self.table("first_set"), self.table("sets")
         net.reactions, net.prefactors = self.table("reactions"), self.table("prefactors")
+        net.coldest, net.hottest = tables["range"]
+        net.balance = self.table("balance")
         net.factors, net.links = self.sparse("factor"), self.sparse("link")
         self.scratch_size = network_scratch(net)
 

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from .._kernels.burner import Rates
 from .._kernels.select import vector_kernels
 from ..arrays import Floats
+from .balance import balance_factors
 from .description import MAX_EXITS, MAX_REACTANTS, Description
 from .interface import Network
 from .screening import pair_constants
 from .species import Species
 
 Tables = dict[str, NDArray[Any]]
+FITTED_T9 = (0.01, 10.0)  # where ReacLib's fits hold (Cyburt et al. 2010); that of carbon fusion holds there too
 
 
 def _padded(indices: Iterable[int], none: int, width: int) -> list[int]:
@@ -44,6 +46,8 @@ def _rate_tables(network: Description, screened: bool) -> Tables:
         "partitions": np.reshape([np.interp(nodes, t9, logs) for t9, logs in functions.values()], (-1, len(nodes))).T,
         "first_set": np.cumsum([0, *(len(rate.sets) for rate in rates)]),
         "sets": np.array([fit for rate in rates for fit in rate.sets], float),
+        "range": np.array(FITTED_T9),
+        "balance": balance_factors(network),
     }
 
 

@@ -1,6 +1,9 @@
 """What every reaction network provides."""
 
+import math
 from collections.abc import Mapping
+
+import numpy as np
 
 from ..amounts import Amounts, labelled_rows
 from ..arrays import Floats
@@ -11,9 +14,13 @@ class Network:
 
     Set `binding_energies`, which names the species and gives the binding energy of each nucleus in MeV,
     and write `rates`. The energy released is the gain in binding energy.
+
+    If the rates are fits, set `temperature_range` to where they hold, in K. `rates` then sees no other temperature:
+    colder gas does not react, and hotter gas reacts as at the upper end.
     """
 
     binding_energies: Mapping[str, float]
+    temperature_range: tuple[float, float] = (0.0, math.inf)
 
     def rates(self, density: Floats, temperature: Floats, mass_fractions: Mapping[str, Floats]) -> Amounts:
         """dX/dt of each species, by name or in order. They must sum to zero."""
@@ -21,6 +28,6 @@ class Network:
 
     def rate_rows(self, density: Floats, temperature: Floats, fractions: Floats) -> Floats:
         """The same, from and to arrays with a row for each species."""
-        names = list(self.binding_energies)
-        given = self.rates(density, temperature, dict(zip(names, fractions.copy())))
-        return labelled_rows("the result", given, names, len(density))
+        names, (coldest, hottest) = list(self.binding_energies), self.temperature_range
+        given = self.rates(density, temperature.clip(coldest, hottest), dict(zip(names, fractions.copy())))
+        return np.where(temperature < coldest, 0.0, labelled_rows("the result", given, names, len(density)))

@@ -49,10 +49,19 @@ def _users_network(name: str, inputs: Inputs, folder: Path | None) -> Network:
     items = energies.items() if isinstance(energies, Mapping) else ()
     if not (items and all(isinstance(key, str) and isinstance(e, Real) and math.isfinite(e) for key, e in items)):
         raise InputError(f"{source}: {kind.__name__} needs binding_energies, a dict of each species' name and MeV.")
+    if not _is_range(network.temperature_range):
+        raise InputError(f"{source}: {kind.__name__}.temperature_range must be two rising temperatures, in K.")
     network.rate_rows = reporting(source, f"in {kind.__name__}.rates")(network.rate_rows)  # type: ignore[method-assign]
     if _loses_mass(network):
         raise InputError(f"{source}: {kind.__name__}.rates must sum to zero, since they are those of mass fractions.")
     return network
+
+
+def _is_range(ends: object) -> bool:
+    match ends:
+        case (Real() as low, Real() as high):
+            return 0 <= float(low) < float(high)
+    return False
 
 
 def _loses_mass(network: Network) -> bool:

@@ -17,13 +17,14 @@ INLINE long network_scratch(const Network *net)
     return LANES * (4 * sloped + n * n + n + 2);
 }
 
-/* Also fills in y, the molar abundances X / A. Idle lanes repeat the first zone. */
-INLINE Plasma open_plasma(const Network *net, const Zone *zones, int lanes, vec *y)
+/* Also fills in y, the molar abundances X / A, and T9. The plasma is never colder than the fits' range. Idle lanes
+ * repeat the first zone. */
+INLINE Plasma open_plasma(const Network *net, const Zone *zones, int lanes, vec *y, vec *t9)
 {
     Plasma p = {0};
     for (int lane = 0; lane < LANES; lane++) {
         const Zone *zone = zones + (lane < lanes ? lane : 0);
-        p.density[lane] = zone->density, p.t9[lane] = 1e-9 * zone->temperature;
+        p.density[lane] = zone->density, (*t9)[lane] = 1e-9 * zone->temperature;
         for (long i = 0; i < net->n_species; i++) y[i][lane] = zone->x[i];
     }
     for (long i = 0; i < net->n_species; i++) {
@@ -32,11 +33,10 @@ INLINE Plasma open_plasma(const Network *net, const Zone *zones, int lanes, vec 
     }
     y[net->n_species] = splat(1);
     p.ye = greater(p.ye, splat(1e-30)), p.ions = greater(p.ions, splat(1e-30));
-    p.log_t9 = logarithm(p.t9), p.per_third = exponential((-1.0 / 3) * p.log_t9);
-    p.per_t9 = 1 / p.t9, p.t9_third = p.t9 * p.per_third * p.per_third;
+    p.t = powers_of(greater(splat(net->coldest), *t9));
     /* Gamma_e T9 / (rho Ye)^(1/3) = e^2 (4 pi N_A / 3)^(1/3) / (1e9 k) */
-    p.log_gamma = log(2.274706e-4) + (1.0 / 3) * logarithm(p.density * p.ye) - p.log_t9;
-    p.debye = 1e-9 * p.per_t9 * root(1e-9 * p.per_t9 * p.density * p.ions);
+    p.log_gamma = log(2.274706e-4) + (1.0 / 3) * logarithm(p.density * p.ye) - p.t.log_t9;
+    p.debye = 1e-9 * p.t.per_t9 * root(1e-9 * p.t.per_t9 * p.density * p.ions);
     return p;
 }
 
@@ -65,8 +65,9 @@ KERNEL void evaluate_network(const Network *net, const Zone *zones, int lanes, d
     for (int lane = 0; lane < lanes; lane++) wanted |= zones[lane].jacobian != 0;
     memset(flows, 0, (char *)(wanted ? y : jacobian) - (char *)flows);
 
-    const Plasma p = open_plasma(net, zones, lanes, y);
-    find_rates(net, &p, logs, rates);
+    vec t9 = {0};
+    const Plasma p = open_plasma(net, zones, lanes, y, &t9);
+    find_rates(net, &p, t9, logs, rates);
     for (long r = 0; r < net->n_reactions; r++) {
         const Reaction *reaction = net->reactions + r;
         Sloped rate = effective_rate(net, reaction, rates);

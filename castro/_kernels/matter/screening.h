@@ -6,10 +6,19 @@
 /* A value, with its derivatives by the logarithms of T, of Ye and of the ionic strength. */
 typedef struct { vec value, by_t, by_ye, by_ions; } Sloped;
 
+/* T9 and the functions of it that fits are made of. */
+typedef struct { vec t9, per_t9, log_t9, t9_third, per_third; } Temperature;
+
+INLINE Temperature powers_of(vec t9)
+{
+    vec log_t9 = logarithm(t9), per_third = exponential((-1.0 / 3) * log_t9);
+    return (Temperature){t9, 1 / t9, log_t9, t9 * per_third * per_third, per_third};
+}
+
 typedef struct {
     vec density, ye;
     vec ions; /* the ionic strength, the sum of (Z^2 + Z) X / A */
-    vec t9, per_t9, log_t9, t9_third, per_third;
+    Temperature t;
     vec log_gamma; /* of the electrons' coupling */
     vec debye;     /* sqrt(rho ions / T^3) */
 } Plasma;
@@ -30,11 +39,11 @@ INLINE vec tunnelling(vec alpha, int slope)
 INLINE Sloped screen(const Pair *pair, const Plasma *p)
 {
     /* The fit ends where alpha = Gamma / tau is 1.6, so Gamma is held there. */
-    vec zero = splat(0), cap = pair->log_cap - (1.0 / 3) * p->log_t9, log_gamma = lesser(p->log_gamma, cap);
+    vec zero = splat(0), cap = pair->log_cap - (1.0 / 3) * p->t.log_t9, log_gamma = lesser(p->log_gamma, cap);
     mask capped = below(cap, p->log_gamma);
     vec quarter = exponential(0.25 * log_gamma), electrons = (quarter * quarter) * (quarter * quarter);
-    vec gamma = pair->coupling * electrons, tau = pair->barrier * p->per_third;
-    vec alpha = gamma * p->t9_third * (1 / pair->barrier), damping = 1 - 0.0562 * (alpha * alpha * alpha);
+    vec gamma = pair->coupling * electrons, tau = pair->barrier * p->t.per_third;
+    vec alpha = gamma * p->t.t9_third * (1 / pair->barrier), damping = 1 - 0.0562 * (alpha * alpha * alpha);
     vec quantum = tau * tunnelling(alpha, 0), linear = pair->linear * electrons, root_term = pair->quarter * quarter;
     vec by_alpha = only(below(splat(0.77), damping), 3 - 3 / damping) - tau * tunnelling(alpha, 1);
     vec strong = linear + root_term - 0.5551 * log_gamma + pair->constant - quantum
