@@ -25,18 +25,22 @@ cdef struct Binning:
     Radial radial
     int samples[3]
     double per_bin, first_bin
-    double mass_scale, volume_scale  # make each at most 2^30
+    double mass_scale, volume_scale  # make each at most about 2^30
 
 
 cdef void bin_row(const Binning *how, const double *density, double first, int64_t count, double across, double width,
                   int64_t *sums) noexcept nogil:
-    """Bins hold integers, so that the order of the cells does not matter: 60 bits of mass and 30 of volume."""
+    """Bins hold integers, so that the order of the cells does not matter: 60 bits of mass and 30 of volume.
+
+    In curved coordinates, bin n has (n + 1)^power as its unit of volume, so the centre keeps as many bits as the rim.
+    """
     cdef double radii[CHUNK]
     cdef int64_t place[CHUNK]
     cdef int64_t whole[CHUNK]
     cdef int64_t fraction[CHUNK]
     cdef int64_t volumes[CHUNK]
-    cdef double volume, mass, mass_scale = how.mass_scale, volume_scale = how.volume_scale, first_bin = how.first_bin
+    cdef double mass_scale = how.mass_scale, volume_scale = how.volume_scale, first_bin = how.first_bin
+    cdef double volume, mass, rim
     cdef Radial sample = Radial(how.radial.power, how.radial.origin / width)
     cdef int64_t chunk, start
     cdef int i, size
@@ -45,7 +49,11 @@ cdef void bin_row(const Binning *how, const double *density, double first, int64
         size = min(<int64_t> CHUNK, count - start)
         find_radii(&how.frame, first + start, across, size, how.per_bin, radii)
         for i in range(size):
-            volume = cell_volume(sample, (first + start + i) / width - 0.5) if sample.power else 1
+            volume = 1
+            if sample.power:
+                rim = <int> (radii[i] - first_bin) + first_bin + 1
+                volume = cell_volume(sample, (first + start + i) / width - 0.5) / (
+                    rim * rim if sample.power == 2 else rim)
             mass = mass_scale * volume * density[start + i]
             place[i], whole[i] = 3 * <int> (radii[i] - first_bin), <int> mass
             fraction[i], volumes[i] = <int> ((mass - <int> mass) * 1073741824.0), <int> (volume_scale * volume)

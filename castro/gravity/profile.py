@@ -89,8 +89,8 @@ def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: She
     width = min(geometry.dx[axis] for axis in symmetry.open_axes) / samples
     nearest, farthest = shells.extents.of(level.grids)
     first, stop = max(int(nearest / width) - 1, 0), int(farthest / width) + 2
-    # The kernel measures a sample's volume in radial sample widths; these scales bring it to at most 2^30.
-    largest_sample = (samples * geometry.hi[0] / geometry.dx[0]) ** power
+    # The kernel measures a sample's radius in radial sample widths, and its volume in a unit of its bin's own.
+    bin_units = np.arange(first + 1.0, stop + 1)[:, None] ** power
     sample_volume = (1, 2 * math.pi, 4 * math.pi)[power] * (geometry.dx[0] / samples) ** power
     sample_volume *= geometry.dx.prod() / samples**geometry.dims
     densest = peak(level, density)
@@ -100,16 +100,16 @@ def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: She
         "samples": geometry.along_axes(samples, 1),
         "per_bin": 1 / width,
         "first_bin": first,
-        "mass_scale": WHOLE / (largest_sample * densest) if 0 < densest < math.inf else 0.0,
-        "volume_scale": WHOLE / largest_sample,
+        "mass_scale": WHOLE / densest if 0 < densest < math.inf else 0.0,
+        "volume_scale": WHOLE,
     }
     sums = np.zeros((len(tables), level.comm.threads, stop - first, 3), np.int64)
     for table, bins in zip(tables, sums) if how["mass_scale"] else ():
         shells.kernels.bin_mass(in_tiles(table), density, how, bins)
-    unit = symmetry.copies / symmetry.closed_size * sample_volume * largest_sample / WHOLE
+    unit = symmetry.copies / symmetry.closed_size * sample_volume / WHOLE
     densest, profiles = densest if how["mass_scale"] else 0.0, []
     for bins in level.comm.add(sums.sum(axis=1).cumsum(axis=0)):
-        whole, fraction, volume = np.vstack([np.zeros(3), bins]).cumsum(axis=0).T
+        whole, fraction, volume = np.vstack([np.zeros(3), bins * bin_units]).cumsum(axis=0).T
         profiles.append(
             Profile(width * np.arange(first, stop + 1), unit * densest * (whole + fraction / WHOLE), unit * volume)
         )
