@@ -109,6 +109,11 @@ def cycle(levels: Sequence[Unknown]) -> None:
         copying.assign(level.phi, level.stage.correction, level.stage.comm.threads, add=True)
 
 
+def _abridged(history: Sequence[float]) -> str:
+    words = [f"{value:.3g}" for value in history]
+    return ", ".join(words if len(words) <= 5 else [words[0], "...", *words[-3:]])
+
+
 def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> list[float]:
     """Improve `phi` on consecutive levels until the residual is within `tolerance`, or at round-off.
 
@@ -128,7 +133,7 @@ def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> 
         if stalled or len(history) > max_cycles or not math.isfinite(residual):
             raise CastroError(
                 f"multigrid did not reach a residual of {max(tolerance, round_off):.3g} in {len(history) - 1} cycles. "
-                f"The residuals were {', '.join(f'{value:.3g}' for value in history)}."
+                f"The residuals were {_abridged(history)}."
             )
         cycle(levels)
         if singular:

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from .._kernels import copying, poisson
 from .._kernels import levels as level_kernels
-from .._kernels import poisson
 from .._kernels.select import Kernels
 from ..arrays import Floats
 from ..mesh import boxes as box
@@ -24,7 +24,7 @@ from .gathering import gathered, halved
 from .sweeps import Sweeper
 
 SWEEPS = {1: 4, 2: 2, 3: 2}  # by dimension, before the coarse correction, and again after it
-MAX_ASPECT = 1.3  # beyond this, point smoothing is too weak, and the bottom solver takes the whole level
+MAX_ASPECT = 1.3  # beyond this, point smoothing is too weak, and the bottom solver takes the whole of each level
 
 
 class Stage:
@@ -51,6 +51,8 @@ class Stage:
         self.singular = all(mirrors.values()) and grids.cell_count == math.prod(n_cell)
         self.correction, self.rhs, self.scratch = self.new_field(), self.new_field(), self.new_field()
         self.edge_values = np.zeros((1, self.edges.count))  # of the correction
+        dx = self.geometry.dx[: self.geometry.dims]
+        self._stretched = dx.max() > MAX_ASPECT * dx.min()
 
     def new_field(self) -> Floats:
         return MultiFab(self.layout, 1).data
@@ -69,9 +71,22 @@ class Stage:
         The last colour leaves its residual off-centre in the coarse cells. Swapping the colours from
         stage to stage, and on the way back up, keeps that bias from adding up.
         """
+        if self._stretched:
+            self._solve_level(values, from_zero)
+            return
         first_colour = from_zero + self.geometry.n_cell[0].bit_length() + 1
         for sweep in range(2 * SWEEPS[self.geometry.dims]):
             self.sweeper.relax(self.correction, self.rhs, values, (first_colour + sweep) % 2, from_zero and not sweep)
+
+    def _solve_level(self, values: Floats | None, from_zero: bool) -> None:
+        """In place of smoothing, which in stretched cells leaves errors that a coarser level cannot represent."""
+        assert self._bottom
+        if from_zero:
+            self._bottom.solve(self.rhs, self.correction)
+            return
+        self.sweeper.residual(self.correction, self.rhs, values, self.scratch)
+        self._bottom.solve(self.scratch, self.scratch)
+        copying.assign(self.correction, self.scratch, self.comm.threads, add=True)
 
     @cached_property
     def half(self) -> "Stage":
@@ -87,8 +102,8 @@ class Stage:
 
     @cached_property
     def _bottom(self) -> BottomSolver | None:
-        grids, dx = self.layout.grids, self.geometry.dx[: self.geometry.dims]
-        if grids.cell_count > DIRECT_CELLS[len(dx)] and dx.max() <= MAX_ASPECT * dx.min() and halved(grids):
+        grids = self.layout.grids
+        if grids.cell_count > DIRECT_CELLS[self.geometry.dims] and not self._stretched and halved(grids):
             return None
         return BottomSolver(self.layout, self.conditions, self.singular)
 

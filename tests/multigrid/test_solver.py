@@ -120,3 +120,23 @@ def test_a_solve_that_cannot_converge_gives_its_history():
     level.rhs[0, 200] = np.nan
     with pytest.raises(CastroError, match="The residuals were inf"):
         solve([level], 1e-12)
+
+
+def test_a_long_history_is_abridged():
+    with pytest.raises(CastroError, match=r"in 7 cycles. The residuals were \S+, \.\.\., \S+, \S+, \S+\.$"):
+        solve(stack([64, 64]), 0, max_cycles=7)
+
+
+@pytest.mark.parametrize("aspect", [1.5, 4, 1 / 4, 16, 1 / 16])
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"n_cell": [32, 32], "ratios": (2, 2)},
+        {"n_cell": [32, 32], "coord_sys": 1, "ratios": (4, 2)},
+        {"n_cell": [48, 48], "periodic": True, "ratios": (2,)},
+        {"n_cell": [16, 16, 16], "ratios": (2,)},
+    ],
+    ids=["2D", "r-z", "periodic", "3D"],
+)
+def test_levels_of_stretched_cells_converge(case, aspect):
+    assert mean_factor(solve(stack(**case, aspect=aspect), 1e-9)) < 0.2
