@@ -22,7 +22,9 @@ def make_gravity(
     codes: Mapping[Face, int],
     extend: Callable[[MultiFab, int], None],
     report: Callable[[str], None],
+    exposed: bool = False,
 ) -> Gravity | None:
+    """`exposed` says that a problem's methods may read the gravitational fields during a step."""
     chosen, sources = settings.gravity, settings.sources
     if chosen.gravity_type is None or sources.do_grav is False:
         return None
@@ -34,6 +36,7 @@ def make_gravity(
         vector_kernels(settings.run.instruction_set),
         GHOSTS if settings.hydro.split or settings.hydro.use_pslope else 1,
         extend,
+        exposed,
     )
     if around.point_mass and geometry.coord_sys and settings.center.center[0]:
         raise InputError("problem.center must be at r = 0, since the point mass lies there.", "problem.center")

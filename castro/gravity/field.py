@@ -27,6 +27,7 @@ class Surroundings:
     kernels: Kernels
     margin: int  # how many ghost cells need the field
     extend: Callable[[MultiFab, int], None]  # continues a field beyond the domain, given its first vector component
+    exposed: bool  # whether before_step and after_step must leave GRAVITY and POTENTIAL current, ghost cells included
 
 
 class Gravity:
@@ -38,6 +39,7 @@ class Gravity:
 
     def __init__(self, around: Surroundings) -> None:
         self._around, self.margin = around, around.margin
+        self.notices: list[str] = []  # for the user; whoever prints them clears the list
         uniform_only = type(self) is Gravity and not around.point_mass
         self.axes = (around.dims - 1,) if uniform_only else tuple(range(around.dims))
 

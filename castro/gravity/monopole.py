@@ -29,7 +29,7 @@ class MonopoleGravity(Gravity):
         self._shells, self._symmetry, self._samples = shells, shells.symmetry, shells.samples
         self._uncovered: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
         self._latest: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
-        self._tables: WeakKeyDictionary[MultiFab, Floats] = WeakKeyDictionary()
+        self._tables: WeakKeyDictionary[MultiFab, Floats] = WeakKeyDictionary()  # what each field was set from
 
     def begin(self, level: Level) -> None:
         self._uncovered[level] = {}
@@ -70,8 +70,7 @@ class MonopoleGravity(Gravity):
         pull[0] = pull[0] if nodes[0] else pull[1]
         return pull
 
-    def _update(self, level: Level, state: MultiFab, time: float) -> tuple[Weighted, Floats, Floats]:
-        """Set the level's field. Returns the profiles that it comes from, some radii, and g / r at each."""
+    def _update(self, level: Level, state: MultiFab, time: float, with_potential: bool) -> None:
         with level.comm.timers("gravity"):
             geometry, field, profiles = level.geometry, self._vector(level, GRAVITY), self._profiles(level, state, time)
             spacing = 0.5 * geometry.dx[: geometry.dims].min() / self._samples
@@ -83,24 +82,30 @@ class MonopoleGravity(Gravity):
                 self._spread(level, field, table, per_node=1 / spacing, first_node=first, add=False)
                 self._close(level, field)
                 self._tables[field] = table
-            return profiles, nodes, table
+            if with_potential:
+                self._set_potential(level, profiles, nodes, table)
+
+    def _set_potential(self, level: Level, profiles: Weighted, nodes: Floats, pull: Floats) -> None:
+        outermost = sum(weight * profile.potential(nodes[-1:]) for weight, profile in profiles)
+        drops = 0.25 * (pull[1:] + pull[:-1]) * np.diff(nodes**2)  # the integral of g between nodes
+        table, field = outermost + np.append(drops[::-1].cumsum()[::-1], 0), level.field(POTENTIAL, 1)
+        if np.array_equal(table, self._tables.get(field, ())):
+            return
+        self._tables[field], squares = table, nodes**2
+        for batch in batches(level.geometry, field.layout.storage if self._around.exposed else field.layout.valid):
+            square = sum((x - center) ** 2 for x, center in zip(batch.position, self._symmetry.center))
+            batch.scatter(np.interp(square, squares, table)[None], field.data)
 
     def before_step(self, level: Level, time: float) -> MultiFab:
-        self._update(level, level.old, time)
+        self._update(level, level.old, time, self._around.exposed)
         return level.fields[GRAVITY]
 
     def after_step(self, level: Level, time: float) -> MultiFab:
         self.density_changed(level)
         level.fields[GRAVITY], level.fields[OTHER_BUFFER] = self._vector(level, OTHER_BUFFER), level.fields[GRAVITY]
-        self._update(level, level.new, time)
+        self._update(level, level.new, time, self._around.exposed)
         return level.fields[GRAVITY]
 
     def publish(self, levels: Sequence[Level]) -> None:
         for level in levels:
-            profiles, nodes, table = self._update(level, level.new, level.time)
-            outermost = sum(weight * profile.potential(nodes[-1:]) for weight, profile in profiles)
-            drops = 0.25 * (table[1:] + table[:-1]) * np.diff(nodes**2)  # the integral of g between nodes
-            potential = outermost + np.append(drops[::-1].cumsum()[::-1], 0)
-            for batch in batches(level.geometry, level.layout.valid):
-                radius = np.linalg.norm(np.array(batch.position) - self._symmetry.center[:, None], axis=0)
-                batch.scatter(np.interp(radius**2, nodes**2, potential)[None], level.field(POTENTIAL, 1).data)
+            self._update(level, level.new, level.time, with_potential=True)

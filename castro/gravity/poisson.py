@@ -19,13 +19,16 @@ from ..mesh.multifab import MultiFab
 from ..multigrid.solver import Unknown, solve
 from ..parameters import groups
 from .direct_sum import DirectSum
-from .far_field import FarField
+from .exposure import ExposedPotential
+from .far_field import FarField, SlabField
 from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
 from .profile import Shells, peak
+from .review import review
 from .symmetry import Symmetry
 
 FOUR_PI_G = 4 * math.pi * GRAVITATIONAL_CONSTANT
 START_GRAVITY, SUBSTEP_GRAVITY = "gravity at the start", "gravity before a substep"
+REVIEW_INTERVAL = 32  # coarse steps between looks at the error of the boundary values
 
 
 class LevelPotential(Unknown):
@@ -47,6 +50,7 @@ class LevelPotential(Unknown):
         self.lagged_excess: Floats | None = None
         self.coarser: LevelPotential | None = None
         self.ghost_fill: CoarseFill | None = None
+        self.exposed: ExposedPotential | None = None
 
 
 class Background:
@@ -54,9 +58,12 @@ class Background:
 
     def __init__(self, level: Level, density: Floats, shells: Shells, settings: groups.Gravity) -> None:
         self.peak, self.mean = peak(level, density), 0.0
-        self.far_field: FarField | DirectSum | None = None
+        self.far_field: FarField | SlabField | DirectSum | None = None
         if settings.direct_sum_bcs:
             self.far_field = DirectSum(level, density, shells.symmetry)
+            return
+        if shells.symmetry.dimension == 1:
+            self.far_field = SlabField(level, density, shells.symmetry)
             return
         if shells.symmetry.dimension:
             self.far_field = FarField(level, density, shells, settings.max_multipole_order)
@@ -79,6 +86,8 @@ class PoissonGravity(Gravity):
         self._shells, self._settings, self._report = shells, settings, report
         self._potentials: list[LevelPotential] = []
         self._backgrounds: dict[float, Background] = {}
+        self._steps_unreviewed, self._warned = 0, False
+        self.stored_components += around.exposed
         self._contents = Contents(
             3, 3, 0, 3, 3, lambda layout: lambda field, time: around.extend(field, 0), around.kernels
         )
@@ -96,13 +105,17 @@ class PoissonGravity(Gravity):
                 )
                 if level.index and potential.coarser is not self._potentials[-1]:
                     self._link(potential, self._potentials[-1])
+                if self._around.exposed and potential.exposed is None:
+                    potential.exposed = ExposedPotential(level, self._shells.symmetry.mirrors)
                 if potential is not previous:
                     self._guess(potential, previous)
                 self._potentials.append(potential)
             self._solve(self._potentials[base:], levels[base].time, [level.new for level in levels[base:]], "composite")
+            if not former:
+                self._review_boundaries(levels[0].new, levels[0].time)
 
     def _link(self, potential: LevelPotential, coarser: LevelPotential) -> None:
-        level, potential.coarser = potential.level, coarser
+        level, potential.coarser, potential.exposed = potential.level, coarser, None
         potential.rest_on(coarser)
         fine, coarse = level.layout_with(self.margin), coarser.level.layout_with(self.margin)
         potential.ghost_fill = CoarseFill(fine, *level.grids.uncovered(fine.grown_boxes), coarse, self._contents)
@@ -157,6 +170,16 @@ class PoissonGravity(Gravity):
                 f"{kind} solve on {levels}: {len(history) - 1} cycles, residual {history[0]:.3g} to {history[-1]:.3g}"
             )
 
+    def _review_boundaries(self, state: MultiFab, time: float) -> None:
+        """Say, once, if they are poor. The state must be that of level 0's last solve."""
+        first, self._steps_unreviewed = self._potentials[0], 0
+        if self._warned:
+            return
+        points, far_field = first.face_points[:, first.open_points], self._backgrounds[time].far_field
+        if fault := review(first.level, state.data[:1], self._shells.symmetry, far_field, points):
+            self.notices.append(f"at t = {time:.4g}, {fault}")
+            self._warned = True
+
     def _excess(self, potential: LevelPotential) -> Floats | None:
         finer = self._potentials[potential.level.index + 1 :]
         return finer[0].junctions[0].excess(finer[0].phi, potential.phi) if finer else None
@@ -170,6 +193,7 @@ class PoissonGravity(Gravity):
             potential = self._potentials[level.index]
             if level.index == 0:
                 self._backgrounds.clear()
+                self._steps_unreviewed += 1
             potential.lagged_residual, potential.lagged_excess = None, self._excess(potential)
             if level.inner:
                 self._set_problem([potential], level.time, [level.old])
@@ -183,14 +207,23 @@ class PoissonGravity(Gravity):
             if first:  # perhaps not for the first time
                 copying.assign(potential.phi, potential.start, level.comm.threads)
             self._solve([potential], time, [level.old], "level")  # seldom needs a cycle
-            return self._find_field(
-                potential, START_GRAVITY if first else SUBSTEP_GRAVITY, time, potential.lagged_excess
-            )
+            if level.index == 0 and self._steps_unreviewed >= REVIEW_INTERVAL:
+                self._review_boundaries(level.old, time)
+            name = START_GRAVITY if first else SUBSTEP_GRAVITY
+            field = self._find_field(potential, name, time, potential.lagged_excess)
+            if potential.exposed:
+                copying.assign(self._vector(level, GRAVITY).data, field.data, level.comm.threads)
+                self._store_potential(potential, time)
+                if first:
+                    potential.exposed.keep_start()
+            return field
 
     def after_step(self, level: Level, time: float) -> MultiFab:
         with level.comm.timers("gravity"):
             potential = self._potentials[level.index]
             self._solve([potential], time, [level.new], "level")
+            if potential.exposed:
+                self._store_potential(potential, time)
             return self._find_field(potential, GRAVITY, time, potential.lagged_excess)
 
     def synchronize(self, levels: Sequence[Level]) -> list[MultiFab]:
@@ -209,8 +242,14 @@ class PoissonGravity(Gravity):
     def publish(self, levels: Sequence[Level]) -> None:
         with levels[0].comm.timers("gravity"):
             for potential in self._potentials[levels[0].index :]:
-                potential.outwards.run(potential.phi, potential.level.field(POTENTIAL, 1).data)
+                self._store_potential(potential, potential.level.time)
                 self._find_field(potential, GRAVITY, potential.level.time, self._excess(potential))
+
+    @staticmethod
+    def _store_potential(potential: LevelPotential, time: float) -> None:
+        potential.outwards.run(potential.phi, potential.level.field(POTENTIAL, 1).data)
+        if potential.exposed:
+            potential.exposed.fill_ghosts(time)
 
     def _find_field(self, potential: LevelPotential, name: str, time: float, excess: Floats | None) -> MultiFab:
         level, finer = potential.level, self._potentials[potential.level.index + 1 :]

@@ -1,6 +1,5 @@
 """How the domain stands for a larger body: through its symmetry planes, and its periodic axes."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -46,14 +45,6 @@ class Symmetry:
     def copies(self) -> int:
         """How many times the domain fits in the body."""
         return 2 ** len(self.planes)
-
-    def reflections(self) -> list[list[int]]:
-        """For each copy, the signs that map offsets from the centre into it."""
-        mirrored = [face.axis for face in self.planes]
-        return [
-            list(signs)
-            for signs in itertools.product(*([1, -1][: 1 + (a in mirrored)] for a in range(len(self.center))))
-        ]
 
     @property
     def inscribed_radius(self) -> float:
