@@ -17,9 +17,11 @@ from ..mesh.communicator import Communicator
 from ..mesh.exact_sum import ExactSums
 from ..mesh.grids import Grids
 from .junction import Junction
+from .krylov import ConjugateResiduals
 from .stage import Stage
 
 STALL_CYCLES, STALL_FACTOR = 4, 0.5  # a solve that gains less than this factor in this many cycles has stalled
+KRYLOV_STALL_CYCLES = 16  # conjugate residuals pause while they find each slow mode
 
 
 class Unknown:
@@ -123,18 +125,30 @@ def solve(levels: Sequence[Unknown], tolerance: float, max_cycles: int = 50) -> 
     comm, singular = levels[0].stage.comm, levels[0].stage.singular
     if singular:
         _remove_mean(levels, [level.rhs for level in levels])
+    krylov, patience = None, STALL_CYCLES
+    if len(levels) > 1 and levels[0].stage.stretched:
+        krylov = ConjugateResiduals([level.stage for level in levels], [level.phi for level in levels])
+        patience = KRYLOV_STALL_CYCLES
+
+    def cycle_and_measure() -> None:
+        cycle(levels)
+        find_residuals(levels)
+
     history: list[float] = []
     while True:
         residual, round_off = comm.maximum(*find_residuals(levels))
         history.append(residual)
         if residual <= max(tolerance, round_off) < math.inf:
             return history
-        stalled = len(history) > STALL_CYCLES and not residual < STALL_FACTOR * history[-1 - STALL_CYCLES]
+        stalled = len(history) > patience and not residual < STALL_FACTOR * history[-1 - patience]
         if stalled or len(history) > max_cycles or not math.isfinite(residual):
             raise CastroError(
                 f"multigrid did not reach a residual of {max(tolerance, round_off):.3g} in {len(history) - 1} cycles. "
                 f"The residuals were {_abridged(history)}."
             )
-        cycle(levels)
+        if krylov:
+            krylov.improve(cycle_and_measure)
+        else:
+            cycle(levels)
         if singular:
             _remove_mean(levels, [level.phi for level in levels])

@@ -52,7 +52,7 @@ class Stage:
         self.correction, self.rhs, self.scratch = self.new_field(), self.new_field(), self.new_field()
         self.edge_values = np.zeros((1, self.edges.count))  # of the correction
         dx = self.geometry.dx[: self.geometry.dims]
-        self._stretched = dx.max() > MAX_ASPECT * dx.min()
+        self.stretched = dx.max() > MAX_ASPECT * dx.min()
 
     def new_field(self) -> Floats:
         return MultiFab(self.layout, 1).data
@@ -71,7 +71,7 @@ class Stage:
         The last colour leaves its residual off-centre in the coarse cells. Swapping the colours from
         stage to stage, and on the way back up, keeps that bias from adding up.
         """
-        if self._stretched:
+        if self.stretched:
             self._solve_level(values, from_zero)
             return
         first_colour = from_zero + self.geometry.n_cell[0].bit_length() + 1
@@ -103,7 +103,7 @@ class Stage:
     @cached_property
     def _bottom(self) -> BottomSolver | None:
         grids = self.layout.grids
-        if grids.cell_count > DIRECT_CELLS[self.geometry.dims] and not self._stretched and halved(grids):
+        if grids.cell_count > DIRECT_CELLS[self.geometry.dims] and not self.stretched and halved(grids):
             return None
         return BottomSolver(self.layout, self.conditions, self.singular)
 

@@ -5,7 +5,7 @@ import pytest
 
 import castro
 from castro.constants import GRAVITATIONAL_CONSTANT as G
-from support import OUTFLOW, WALL, grid, problem, refine
+from support import OUTFLOW, PERIODIC, WALL, assert_same_bits, grid, problem, refine
 
 
 @pytest.mark.parametrize("samples", [1, 3])
@@ -42,3 +42,18 @@ def test_poisson_with_a_level_of_stretched_cells(n_cell, coord_sys, ratio):
     mean = (1 / dimension - 2 * s**2 / (dimension + 2) + s**4 / (dimension + 4)) * (0.8 * s / r) ** dimension
     exact = -4 * np.pi * G * mean * position[0]
     assert snapshot.finest_level == 1 and abs(pull - exact).max() < 0.05 * abs(exact).max()
+
+
+def test_stretched_levels_on_which_plain_cycles_diverge():
+    def clouds(cells):
+        parts = (np.exp(-((cells.x - 0.08) ** 2 + (cells.y / 0.095 - y) ** 2) / 0.03) for y in (0.184, 0.624))
+        return castro.Primitive(density=0.01 + sum(parts), pressure=1)
+
+    inputs = grid([8, 8], [OUTFLOW, PERIODIC], [WALL, PERIODIC]) | {"geometry.prob_hi": [1, 0.095]}
+    inputs |= {"gravity.gravity_type": "PoissonGrav", "max_step": 0, "castro.allow_non_unit_aspect_zones": 1}
+    inputs |= refine(1, 4, value_greater=0.5) | {"amr.blocking_factor": 4, "amr.n_error_buf": 0}
+    whole, cut = (
+        castro.Simulation(inputs | {"gravity.max_cycles": 15, "amr.max_grid_size": size}, problem=problem(clouds))
+        for size in (32, 4)
+    )
+    assert_same_bits(whole, cut, ["phiGrav"])
