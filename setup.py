@@ -13,8 +13,19 @@ from setuptools.errors import CompileError, LinkError
 KERNELS = Path("castro/_kernels")
 SHARED = "castro._kernels._cython_support"
 
-# Results must not depend on how the compiler regroups arithmetic: no -ffast-math, no contraction.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv", "-Wno-unused"]
+# Results must not depend on how the compiler regroups arithmetic: no -ffast-math, no contraction. Intel's
+# compiler starts with fast math on. Turning it off resets the flags for errno, traps and contraction, so they follow.
+STRICT_MATH = "-fno-fast-math"
+FLAGS = [
+    "-O3",
+    "-g0",
+    STRICT_MATH,
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-ffp-contract=off",
+    "-fno-wrapv",
+    "-Wno-unused",
+]
 X86_FLAGS = {"avx2": ["-mavx2", "-mfma"], "avx512": ["-mavx2", "-mfma", "-mavx512f", "-mavx512dq"]}
 DIRECTIVES = {
     "language_level": 3,
@@ -62,7 +73,7 @@ class BuildKernels(build_ext):
             scheduling = {}
         for extension in self.extensions:
             extension.extra_compile_args += openmp + scheduling.get(extension.name.rpartition("_")[2], [])
-            extension.extra_link_args += openmp
+            extension.extra_link_args += [*openmp, STRICT_MATH]  # or loading a kernel might flush all subnormals
         super().build_extensions()
 
     def accepts(self, flag: str, preamble: str = "") -> bool:

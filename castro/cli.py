@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from .commands import run_command
 from .eos.polytrope import Polytrope
+from .errors import reporting_notices
 from .io.console import Console
 from .mesh.communicator import Communicator
 from .parameters import listing
@@ -58,12 +59,13 @@ def _check(inputs: InputsSource, overrides: Overrides) -> None:
     """A run for a cluster can be checked on a small machine, as far as its settings go."""
     comm = Communicator.world()
     console = Console(comm.is_root, verbose=True)
-    with comm.together():
+    notices = list(comm.notices)
+    with reporting_notices(notices.append), comm.together():
         setup = Setup.read(inputs, overrides)
         with setup.inputs.locating_errors():
             run = Assembly(setup, comm, console.say)
     if comm.maximum(not run.fits_in_memory)[0]:
-        for notice in setup.notices + run.physics.notices:
+        for notice in notices + setup.notices + run.physics.notices:
             console.warn(notice)
     else:
         run = Simulation(inputs, overrides, verbose=True)._run

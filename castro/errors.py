@@ -1,7 +1,10 @@
 """Failures that a user can act on. The commands print these without a traceback."""
 
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class CastroError(Exception):
@@ -14,6 +17,28 @@ class InputError(CastroError):
     def __init__(self, message: str, key: str | None = None) -> None:
         super().__init__(message)
         self.key = key
+
+
+class Notice(UserWarning):
+    """Input that can be used, but perhaps not as it was meant. It is for code that has no console."""
+
+
+@contextmanager
+def reporting_notices(report: Callable[[str], None]) -> Iterator[None]:
+    """Pass each distinct Notice to `report`, and leave other warnings alone."""
+    show, seen = warnings.showwarning, set()
+
+    def divert(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
+        if not issubclass(category, Notice):
+            show(message, category, *place, **options)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            report(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = divert
+        yield
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

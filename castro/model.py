@@ -2,19 +2,39 @@
 
 import os
 import re
-from collections.abc import Sequence
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from .arrays import Floats
-from .errors import CastroError, abridged
+from .errors import CastroError, Notice, abridged
 from .hydro.gas import Primitive
-from .networks.species import long_name, short_name
+from .networks.species import Species, long_name, short_name
 from .parameters.text import read_lines, to_float
 
 MAX_FILE_BYTES = 2**26
+QUANTITIES = ("density", "temperature", "pressure", "velocity")
+SUM_TOLERANCE = 1e-3  # of the mass fractions, which files give to a few digits
+SPREADSHEET_ERROR = re.compile(r'\s*"?#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)')  # which is no comment
+ELEMENT_SPELLINGS = {"aluminium": "aluminum", "sulphur": "sulfur"}
+
+
+def species_name(column: str) -> str:
+    """C12 for c12, C-12, 12C, carbon-12, carbon_12, X(C12) or X_C12; nothing for what is not a species."""
+    wrapped = re.fullmatch(r"x(?:\((.+)\)|\[(.+)\]|_(.+))", text := unicodedata.normalize("NFKC", column).lower())
+    text = "".join(wrapped.groups("")).strip() if wrapped else text
+    if isotope := re.fullmatch(r"([a-z]+)[-_ ]?([0-9]+)|([0-9]+)-?([a-z]+)", text):
+        element = isotope[1] or isotope[4]
+        text = ELEMENT_SPELLINGS.get(element, element) + (isotope[2] or isotope[3])
+    name = short_name(text)
+    if isotope and name and Species.named(name).mass_number != int(isotope[2] or isotope[3]):
+        return ""  # such as p0, which is no isotope of phosphorus
+    return name
 
 
 @dataclass(frozen=True)
@@ -27,7 +47,41 @@ class Model:
 
     @property
     def species(self) -> list[str]:
-        return [name for name in self.columns if short_name(name)]
+        return [name for name in self.columns if species_name(name)]
+
+    @property
+    def _unused(self) -> list[str]:
+        return [name for name in self.columns if name not in QUANTITIES and not species_name(name)]
+
+    @cached_property
+    def _worst_sum(self) -> float:
+        """The sum of the mass fractions in the row where it is farthest from 1."""
+        with np.errstate(over="ignore"):
+            sums = sum((self.columns[name].clip(0) for name in self.species), np.zeros(len(self.coordinate)))
+        return float(sums[np.argmax(abs(sums - 1))]) if self.species else 1.0
+
+    def _doubts(self) -> Iterator[str]:
+        if self._unused:
+            yield f"these columns are not used, and match no species: {abridged(', '.join(self._unused), 200)}."
+        if abs(self._worst_sum - 1) > SUM_TOLERANCE:
+            yield f"the mass fractions of {', '.join(self.species)} sum to {self._worst_sum:.4g} in a row, not to 1."
+
+    def _check_composition(self) -> None:
+        """Scaling the fractions to a sum of 1 must not hide a species that was missed, or a column taken for one."""
+        if self._worst_sum < 1 - SUM_TOLERANCE:
+            others = {name: self.columns[name] for name in self._unused if name not in ("ye", "y_e")}
+            if missed := [name for name, x in others.items() if x.min() > -SUM_TOLERANCE and 0 < x.max() <= 1]:
+                raise CastroError(
+                    f"the model's mass fractions sum to {self._worst_sum:.4g} without "
+                    f"{abridged(', '.join(missed), 200)}, which castro knows as no species. "
+                    "Name a species as C12, carbon-12 or X(C12)."
+                )
+        if self._worst_sum > 200:  # more than any percentage
+            name = max(self.species, key=lambda name: self.columns[name].max())
+            raise CastroError(
+                f"the model's column {name} names a species, but reaches {self.columns[name].max():.4g}. "
+                f"If it is one of {', '.join(QUANTITIES)}, spell that out."
+            )
 
     def interpolate(self, name: str, x: Floats) -> Floats:
         """Linear, and continued below the first row; beyond the last row, that row's value."""
@@ -37,6 +91,7 @@ class Model:
 
     def at(self, x: Floats, direction: Sequence[Floats | float] = ()) -> Primitive:
         """The gas at these coordinates. A velocity column points along `direction`; pressure is left to the EOS."""
+        self._check_composition()
         fractions = {name: self.interpolate(name, x).clip(0) for name in self.species}
         total = sum(fractions.values())
         speed = self.interpolate("velocity", x) if "velocity" in self.columns else 0
@@ -61,11 +116,12 @@ class Model:
         header: list[str] = []
         rows: dict[int, list[float]] = {}
         for number, line in enumerate(read_lines(Path(path), MAX_FILE_BYTES), start=1):
-            words = _words(line.partition("#")[0])
+            words = _words(line if SPREADSHEET_ERROR.match(line) else line.partition("#")[0])
             values = [to_float(word) for word in words]
+            is_like_a_row = bool(words) and (values[0] is not None or len(words) - values.count(None) > 1)
             if words and None not in values:
                 rows[number] = [value for value in values if value is not None]
-            elif words and (rows or (values[0] is not None and any(map(_names_density, header)))):
+            elif words and (rows or (is_like_a_row and any(map(_names_density, header)))):
                 raise CastroError(f"{path}:{number}: {abridged(words[values.index(None)])!r} is not a number.")
             elif not rows and line.strip("#,; \t"):
                 header.append(" ".join(line.strip("#,; \t").split()))
@@ -86,6 +142,8 @@ class Model:
         ):
             if not holds.all():
                 raise CastroError(f"{path}:{list(rows)[np.argmin(holds)]}: {rule}.")
+        for doubt in model._doubts():
+            warnings.warn(f"{path}: {doubt}", Notice, stacklevel=2)
         return model
 
 
@@ -111,7 +169,7 @@ def _column_names(header: list[str], rows: int, path: object) -> list[str]:
         names = header[at + 1 : at + 1 + count]
     else:
         names = _words(next(filter(_names_density, reversed(header)), ""))[1:]
-    names = [short_name(name) or name.lower() for name in names]
+    names = [species_name(name) or name.lower() for name in names]
     if not {"density", "temperature"} <= {*names} or len({*names}) < len(names):
         found = f"It names {abridged(', '.join(names), 200)}" if names else "There is none"
         raise CastroError(

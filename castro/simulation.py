@@ -1,10 +1,12 @@
 """A simulation: its parts, joined, and its main loop."""
 
 import os
+from contextlib import nullcontext
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
-from .errors import CastroError, InputError
+from .errors import CastroError, InputError, reporting_notices
 from .hydro.settling import StepFailure
 from .io.console import Console
 from .io.snapshot import Snapshot, load
@@ -12,10 +14,10 @@ from .mesh.communicator import Communicator
 from .problem import Problem
 from .run import summary
 from .run.assembly import Assembly
+from .run.identity import Identity
 from .run.output import Output
 from .run.plotting import take_snapshot
 from .run.remap import Remap
-from .run.restart import resume
 from .run.setup import InputsSource, Overrides, Setup
 from .run.stopping import StopWatch
 from .version import VERSION
@@ -26,6 +28,7 @@ class Simulation:
 
     `inputs` is an inputs file, the name of a shipped example, or a dict of keys and values. `overrides`
     is such a dict, or a list of "key=value" strings. `problem` takes the place of castro.problem.
+    `comm` is an mpi4py communicator whose ranks do this run; by default, all that were launched.
     Creating a simulation checks everything and sets up the initial state, but writes nothing.
     """
 
@@ -36,19 +39,24 @@ class Simulation:
         *,
         problem: Problem | type[Problem] | None = None,
         verbose: bool = False,
+        comm: Any = None,
     ) -> None:
-        started, comm = monotonic(), Communicator.world()
-        self._comm, self._console = comm, Console(comm.is_root, verbose)
-        with comm.together():
-            setup = Setup.read(inputs, overrides, problem)
-            with setup.inputs.locating_errors():
-                self._run = Assembly(setup, comm, self._console.say)
+        started, ranks = monotonic(), Communicator.world(comm)
+        self._comm, self._console = ranks, Console(ranks.is_root, verbose)
+        for notice in ranks.notices:
+            self._console.warn(notice)
+        with reporting_notices(self._console.warn):
+            with ranks.together():
+                setup = Setup.read(inputs, overrides, problem)
+            identity = Identity.new(setup, ranks)
+            with ranks.together(), setup.inputs.locating_errors():
+                self._run = Assembly(setup, ranks, self._console.say)
                 self._run.check_memory()
-                self._output = Output(self._run, self._console)
-                self._stop_watch = StopWatch(setup.settings.restart.max_walltime, comm, started)
-        self._stopping, self._hierarchy = setup.settings.stopping, self._run.hierarchy
-        with setup.inputs.locating_errors():
-            self._restarted_from = self._output.last_checkpoint = self._set_initial_state()
+                self._output = Output(self._run, self._console, identity)
+                self._stop_watch = StopWatch(setup.settings.restart.max_walltime, ranks, started)
+            self._stopping, self._hierarchy = setup.settings.stopping, self._run.hierarchy
+            with setup.inputs.locating_errors():
+                self._restarted_from = self._set_initial_state()
         self._begun = False
         for notice in setup.notices + self._run.take_notices() + self._output.notices:
             self._console.warn(notice)
@@ -56,7 +64,7 @@ class Simulation:
     def _set_initial_state(self) -> Path | None:
         run, files = self._run, self._run.settings.restart
         try:
-            if files.restart and (path := resume(run, files.restart, self._output.checkpoints, self._console.warn)):
+            if files.restart and (path := self._output.resume(files.restart)):
                 return path
         except InputError:
             raise
@@ -99,13 +107,14 @@ class Simulation:
             self._console.say(f"castro {VERSION}: {self._run.machine()}")
             if self._restarted_from:
                 self._console.say(f"restarting from {self._restarted_from}: step {self.steps}, t = {self.time:.10g}")
-            self._output.begin(self._restarted_from)
+            self._output.begin()
 
     def step(self) -> float:
         """Take one coarse step, and write whatever output is due. Returns the step's length."""
         if 0 <= self._stopping.stop_time <= self.time:
             raise CastroError(f"the run has reached stop_time = {self._stopping.stop_time:g}.")
-        self._begin()
+        with nullcontext() if self._begun else self._output.claiming_names():
+            self._begin()
         old_time, number = self.time, self.steps + 1
         try:
             dt = self._run.advance()
@@ -123,23 +132,30 @@ class Simulation:
 
     def run(self) -> None:
         """Step to max_step or stop_time and write the final output, or stop early with a checkpoint if asked to."""
-        with self._stop_watch.catching_signals():
-            self._begin()
-            self._comm.timers.reset()
-            started, zones, interruption = monotonic(), self._hierarchy.zones_advanced, ""
-            with self._console.progress(self._fraction_done()):
-                while not (self.finished or interruption):
-                    self.step()
-                    interruption = self._stop_watch.reason(self._output.checkpoint_seconds())
-            self._output.finish(plot=self.finished)
-        if not self.finished:
-            saved = f"continue with amr.restart={self._output.last_checkpoint}"
-            unsaved = "amr.checkpoint_files_output is 0, so nothing was saved"
-            self._console.warn(
-                f"stopped at step {self.steps} ({interruption}); "
-                f"{saved if self._output.checkpoints.enabled else unsaved}"
-            )
-        self._report_end(monotonic() - started, self._hierarchy.zones_advanced - zones)
+        with self._console.deferring_failure():
+            with self._stop_watch.catching_signals(), self._output.claiming_names():
+                self._begin()
+                self._comm.timers.reset()
+                started, zones = monotonic(), self._hierarchy.zones_advanced
+                interruption = self._step_to_end()
+                self._output.finish(plot=self.finished)
+            if not self.finished:
+                self._console.warn(f"stopped at step {self.steps} ({interruption}); {self._output.whereabouts()}")
+            self._report_end(monotonic() - started, self._hierarchy.zones_advanced - zones)
+        with self._comm.together():
+            if isinstance(failure := self._console.failure, BrokenPipeError):
+                raise failure
+            if failure:
+                raise CastroError(f"cannot write the standard output: {failure.strerror or failure}.")
+
+    def _step_to_end(self) -> str:
+        """Returns the reason for stopping early, if there is one."""
+        interruption = ""
+        with self._console.progress(self._fraction_done()):
+            while not (self.finished or interruption):
+                self.step()
+                interruption = self._stop_watch.reason(self._output.checkpoint_seconds(), bool(self._console.failure))
+        return interruption
 
     def _report_end(self, seconds: float, zones: int) -> None:
         say = self._console.say

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -22,7 +23,7 @@ STATE = ("density", "xmom", "ymom", "zmom", "rho_E", "rho_e")
 def shared(name):
     path = ROOT.parent / "shared" / name
     if not path.exists():
-        pytest.skip(f"the reference data ../shared/{name} is not here")
+        pytest.skip(f"this compares with upstream's own data, which castro does not ship: ../shared/{name}")
     return path
 
 
@@ -92,6 +93,8 @@ def command_line(*words, ranks=1, module="castro"):
     command = [sys.executable, *(["-m", module] if module else []), *map(str, words)]
     if ranks == 1:
         return command
+    if chosen := os.environ.get("CASTRO_TEST_MPIRUN"):  # another MPI's launcher, with any options
+        return [*shlex.split(chosen), "-n", str(ranks), *command]
     launcher = shutil.which("mpirun", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     if launcher is None:
         pytest.skip("there is no mpirun")

@@ -1,8 +1,9 @@
 """What several tools need."""
 
 import importlib
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -39,3 +40,20 @@ def chosen_fields(wanted: Sequence[str] | None, available: Sequence[str]) -> lis
             hint = suggestion(name, available) or f" The fields are {', '.join(available)}."
             raise CastroError(f"there is no field {name!r}.{hint}")
     return list(dict.fromkeys(wanted or available))
+
+
+def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """The names, with underscores after any that would repeat another."""
+    used, found = {*taken}, []
+    for name in names:
+        while name in used:
+            name += "_"
+        used.add(name)
+        found.append(name)
+    return found
+
+
+def plain_names(fields: Sequence[str], taken: Iterable[str] = ()) -> dict[str, str]:
+    """For each field, a name that is no path, for a file or an entry in one. A plotfile may call a field anything."""
+    names = (re.sub(r"[/\\\x00-\x1f]|^\.|^$", "_", field) for field in fields)
+    return dict(zip(fields, distinct(names, taken)))

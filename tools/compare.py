@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from castro.errors import abridged
 from castro.io.dataset import Dataset
 from castro.io.level_reader import LevelReader
 from castro.mesh import boxes as box
@@ -101,7 +102,8 @@ def run(options: argparse.Namespace) -> int:
             l1, l2, largest, scale = norms(ours, theirs, field)
             passed = math.isfinite(scale) and largest <= options.atol + options.rtol * scale
             verdict = "" if passed else "  differs" if math.isfinite(scale) else "  not finite"
-            print(f"{number:<6}{field:<22}{l1:13.4e}{l2:13.4e}{largest:13.4e}{largest / (scale or 1):13.4e}{verdict}")
+            figures = "".join(f"{value:13.4e}" for value in (l1, l2, largest, largest / (scale or 1)))
+            print(f"{number:<6}{abridged(field, 200):<22}{figures}{verdict}")
             problems += [] if passed else ["some fields differ"]
     print("FAIL: " + "; ".join(dict.fromkeys(problems)) if problems else "PASS")
     return 1 if problems else 0

@@ -16,14 +16,13 @@ import numpy as np
 from castro import CastroError, Snapshot
 from castro.io.dataset import Dataset, write_dataset
 from castro.io.fab import Real
-from castro.io.headers import read_header
-from castro.io.job_info import job_info_text
+from castro.io.job_info import job_info_text, read_job_info
 from castro.io.level_reader import LevelReader
 from castro.io.level_writer import Piece, Storage
 from castro.mesh.communicator import Communicator
 
 from . import vtkhdf
-from .common import chosen_fields, note, output_file
+from .common import chosen_fields, note, output_file, plain_names
 
 HDF5_SUFFIXES = (".vtkhdf", ".hdf", ".hdf5", ".h5")
 
@@ -46,8 +45,8 @@ def _write_numpy(path: Path, snapshot: Snapshot, fields: Sequence[str], real: Re
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, values)
 
-        for field in fields:
-            add(field, snapshot.covering_grid(field, level).astype(real, copy=False))
+        for field, name in plain_names(fields, taken=[*axes, "time"]).items():
+            add(name, snapshot.covering_grid(field, level).astype(real, copy=False))
         for axis, name in enumerate(axes):
             add(name, snapshot.centers(axis, level))
         add("time", np.array(snapshot.time))
@@ -60,13 +59,12 @@ def _pieces(level: LevelReader, fields: Sequence[str]) -> Iterator[Piece]:
 
 
 def _rewrite(dataset: Dataset, output: Path, fields: Sequence[str], real: Real) -> None:
-    record = dataset.path / "job_info"
     write_dataset(
         output,
         replace(dataset.outline, fields=tuple(fields)),
         [(level.grids, _pieces(level, fields)) for level in dataset.levels],
         run=dataset.run,
-        job_info=read_header(record).decode(errors="replace") if record.is_file() else job_info_text({}),
+        job_info=read_job_info(dataset.path) or job_info_text({}),
         storage=Storage(real),
         comm=Communicator(),
         report=note,

@@ -22,9 +22,10 @@ from castro.mesh.communicator import Communicator
 from castro.mesh.grids import Grids
 from castro.parameters.declaration import as_text
 from castro.parameters.settings import SYMMETRY
-from castro.parameters.text import find_file
+from castro.parameters.text import find_file, has_extension
 from castro.run import restart
 from castro.run.assembly import Assembly
+from castro.run.identity import Identity
 from castro.run.setup import Setup
 
 SHARE_BELOW = {"corner": 0.0, "low": 0.0, "center": 0.5, "high": 1.0}  # of the added length
@@ -136,9 +137,9 @@ def _fill(new: Assembly, dataset: Dataset, below: Ints, ratio: int) -> None:
 def _inputs_text(new: Assembly, output: Path, folder: Path | None) -> str:
     lines = [f"# Continues from {output.name}, which castro-tools enlarge wrote."]
     for key, (declaration, value) in new.setup.inputs.values.items():
-        if key == "castro.problem" and (value is None or value.endswith(".py")):
+        if key == "castro.problem" and (value is None or has_extension(value, ".py")):
             value = str(Path(new.setup.problem_file).absolute())
-        elif key in ("eos.name", "network.name") and value.endswith((".py", ".json")):
+        elif key in ("eos.name", "network.name") and has_extension(value, ".py", ".json"):
             value = find_file(value, folder)
         if value != declaration.default and key != "amr.restart":
             lines.append(f"{key} = {as_text(value)}")
@@ -160,7 +161,7 @@ def run(options: argparse.Namespace) -> None:
         new = Assembly(Setup.read(options.inputs, [*options.overrides, *changes]), comm, console.say)
         new.check_memory()
         _fill(new, dataset, below, options.ratio)
-    restart.write_checkpoint(new, options.output, console.warn)
+    restart.write_checkpoint(new, options.output, console.warn, Identity.new(new.setup, comm))
     inputs = options.output.with_name(f"{options.output.name}.inputs")
     with directory.staged(inputs, comm, console.warn, folder=False) as path, comm.together(), directory.writing(inputs):
         if comm.is_root:

@@ -10,8 +10,9 @@ import numpy as np
 
 from castro import CastroError, Snapshot, load
 from castro.arrays import Floats
+from castro.errors import abridged
 
-from .common import chosen_fields, output_file
+from .common import chosen_fields, distinct, output_file
 
 
 def add_selection_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,18 +56,26 @@ def select(snapshot: Snapshot, field: str, options: argparse.Namespace) -> tuple
     return {names[axis]: x}, values
 
 
+def _heading(field: str) -> str:
+    """A spreadsheet would evaluate a name that starts as a formula does, unless an apostrophe comes first."""
+    name = abridged(field, len(field))
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
 def _write(stream: TextIO, columns: dict[str, Floats]) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows(zip(*(values.ravel().tolist() for values in columns.values())))
+    # Where a semicolon divides a spreadsheet's cells, only quotes keep what follows one from starting a formula.
+    quote = ";" in "".join(columns)
+    csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_ALL if quote else csv.QUOTE_MINIMAL).writerow(columns)
+    csv.writer(stream, lineterminator="\n").writerows(zip(*(values.ravel().tolist() for values in columns.values())))
 
 
 def run(options: argparse.Namespace) -> None:
     snapshot = load(options.path)
-    columns: dict[str, Floats] = {}
-    for field in chosen_fields(options.fields, snapshot.fields):
-        axes, values = select(snapshot, field, options)
-        columns |= dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"))) | {field: values}
+    fields = chosen_fields(options.fields, snapshot.fields)
+    selections = [select(snapshot, field, options) for field in fields]
+    axes = selections[0][0]
+    columns = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij")))
+    columns |= zip(distinct(map(_heading, fields), taken=axes), (values for _, values in selections))
     if options.output is None:
         _write(sys.stdout, columns)
     else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from castro import Snapshot
 from castro.arrays import Floats
+from castro.errors import abridged
 
 from .common import optional_module
 
@@ -33,7 +34,8 @@ LOG_DECADES = 12  # at most, so that a floor does not take up the whole scale
 
 def label(name: str) -> str:
     unit = next((unit for unit, names in UNITS.items() if any(fnmatchcase(name, each) for each in names.split())), "")
-    return f"{name} [{unit}]" if unit else name
+    text = abridged(name, 200).replace("$", r"\$")  # or matplotlib would read a field's name as mathematics
+    return f"{text} [{unit}]" if unit else text
 
 
 def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.4, 4.8)) -> tuple[Any, list[Any]]:

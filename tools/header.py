@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from castro.errors import abridged
 from castro.io.dataset import Dataset
 
 
@@ -64,7 +65,9 @@ def _as_text(facts: dict[str, Any], list_boxes: bool) -> str:
         )
         lines += [f"    {tuple(lo)} to {tuple(hi)}" for lo, hi in level["boxes"] if list_boxes]
     lines.append(f"{'field':<24}{'minimum':>18}{'maximum':>18}")
-    lines += [f"{name:<24}{field['min']:18.9g}{field['max']:18.9g}" for name, field in facts["fields"].items()]
+    lines += [
+        f"{abridged(name, 200):<24}{field['min']:18.9g}{field['max']:18.9g}" for name, field in facts["fields"].items()
+    ]
     return "\n".join(lines)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from castro import CastroError, isentropic_model
 from castro.eos.helmholtz import Helmholtz
-from castro.networks.species import short_name
+from castro.model import species_name
 from castro.problems.reacting_bubble import ATMOSPHERE
 
 from .common import output_file
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _mass_fractions(words: list[str]) -> dict[str, float]:
     try:
-        fractions = {short_name(name): float(value) for name, value in (word.split("=") for word in words)}
+        fractions = {species_name(name): float(value) for name, value in (word.split("=") for word in words)}
     except ValueError:
         fractions = {"": 0}
     if "" in fractions or min(fractions.values()) < 0 or not math.isclose(sum(fractions.values()), 1):

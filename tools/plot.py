@@ -9,7 +9,7 @@ from castro import CastroError, Snapshot, load
 from castro.arrays import Floats
 
 from . import figures
-from .common import chosen_fields, optional_module, output_file
+from .common import chosen_fields, optional_module, output_file, plain_names
 from .extract import add_selection_arguments, select
 
 FORMATS = ("png", "pdf", "svg", "gif")
@@ -107,7 +107,8 @@ def run(options: argparse.Namespace) -> None:
         raise CastroError("these files differ in their dimensions or coordinates.")
     several_planes = len(frames) > 1 and frames[0].values.ndim == 2
     # The field comes first, so that plt* does not match the picture.
-    stem = f"{options.field.replace('(', '_').rstrip(')')}_{Path(options.paths[-1]).absolute().name}"
+    name = plain_names([options.field])[options.field][:100]
+    stem = f"{name.replace('(', '_').rstrip(')')}_{Path(options.paths[-1]).absolute().name}"
     output = options.output or Path(f"{stem}.{'gif' if several_planes else 'png'}")
     kind = output.suffix[1:].lower()
     if kind not in (("gif",) if several_planes else FORMATS):

@@ -1,18 +1,70 @@
 """Nuclear matter, such as Lattimer and Swesty's, from a table in the format of stellarcollapse.org."""
 
 import math
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from .._kernels import nuclear_table as kernel
+from ..arrays import Bools, Floats
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN, MEV
-from ..errors import CastroError
+from ..errors import CastroError, Notice
 from .compiled import CompiledEquationOfState
+from .interface import Composition, Thermodynamics
+from .inversion import Status
 
 AXES = ("logrho", "logtemp", "ye")
 QUANTITIES = ("logpress", "logenergy", "entropy", "gamma")
+LOG_PRESSURE, LOG_ENERGY, ENTROPY, GAMMA_1 = range(4)
 LN_10 = math.log(10)
+LARGEST_GAMMA = 1e3  # no matter is nearly so stiff; a larger value is a division by almost nothing
+
+
+def _fill_from_nearest(values: Floats, bad: Bools) -> None:
+    from scipy.ndimage import distance_transform_edt
+
+    if bad.any():
+        values[bad] = values[tuple(distance_transform_edt(bad, return_distances=False, return_indices=True)[:, bad])]
+
+
+def _is_usable(gamma: Floats) -> Bools:
+    return (gamma > 0) & (gamma < LARGEST_GAMMA)
+
+
+def _implied_gamma(table: Floats, log_densities: Floats, log_temperatures: Floats) -> Floats:
+    """Gamma_1 = chi_rho + chi_T^2 p / (rho T c_v), where chi are the logarithmic derivatives of the pressure."""
+    log_p, log_e = table[..., LOG_PRESSURE], table[..., LOG_ENERGY]
+    chi_t, chi_rho = np.gradient(log_p, log_temperatures, log_densities, axis=(1, 2))
+    return chi_rho + chi_t**2 * np.exp(log_p - log_e - log_densities) / np.gradient(log_e, log_temperatures, axis=1)
+
+
+@np.errstate(all="ignore")
+def _mend(table: Floats, log_densities: Floats, log_temperatures: Floats) -> list[str]:
+    """Published tables have bad nodes, mostly at the phase transition. Returns what was done about them.
+
+    Gamma_1 and the entropy can be estimated. Pressure and energy cannot, so the cells around such a node are fenced
+    off by a Gamma_1 of NaN. It still gets values, since an iteration may pass there on its way to a good state.
+    """
+    holes = ~np.isfinite(table[..., [LOG_PRESSURE, LOG_ENERGY]]).all(axis=-1)
+    entropy, gamma = table[..., ENTROPY], table[..., GAMMA_1]
+    bad_entropy, bad_gamma = ~np.isfinite(entropy), ~_is_usable(gamma)
+    if bad_gamma.any():
+        gamma[bad_gamma] = _implied_gamma(table, log_densities, log_temperatures)[bad_gamma]
+    if holes.all() or bad_entropy.all() or not _is_usable(gamma).any():
+        raise ValueError("one of its quantities has no usable value")
+    _fill_from_nearest(gamma, ~_is_usable(gamma))
+    _fill_from_nearest(entropy, bad_entropy)
+    for quantity in (LOG_PRESSURE, LOG_ENERGY):
+        _fill_from_nearest(table[..., quantity], ~np.isfinite(table[..., quantity]))
+    gamma[holes] = np.nan
+    remedies = {
+        "gamma is not finite, not positive or absurdly large, and now follows from the pressure and energy, or "
+        "from the nearest good node": bad_gamma & ~holes,
+        "the entropy is not finite, and is now that of the nearest good node": bad_entropy & ~holes,
+        "the pressure or the energy is not finite, so gas next to them counts as not covered, and stops the run": holes,
+    }
+    return [f"at {nodes.sum()} of its {nodes.size} nodes {text}." for text, nodes in remedies.items() if nodes.any()]
 
 
 class NuclearTable(CompiledEquationOfState):
@@ -32,10 +84,24 @@ class NuclearTable(CompiledEquationOfState):
                 (shift,) = np.array(file["energy_shift"], float).ravel()
             if not all(len(axis) > 1 and (np.diff(axis) > 0).all() for axis in axes):
                 raise ValueError("its axes do not rise")
-            if not (np.isfinite(table).all() and np.isfinite(shift)):
-                raise ValueError("it holds a NaN or an infinity")
+            if not all(np.isfinite(values).all() for values in (*axes, shift)):
+                raise ValueError("an axis or energy_shift holds a NaN or an infinity")
+            with np.errstate(over="ignore"):
+                table *= LN_10, LN_10, BOLTZMANN / ATOMIC_MASS_UNIT, 1
+            log_densities, log_temperatures = LN_10 * axes[0], LN_10 * axes[1] + math.log(MEV / BOLTZMANN)
+            remedies = _mend(table, log_densities, log_temperatures)
         except (OSError, ValueError, TypeError) as error:
             raise CastroError(f"{path} is not a stellarcollapse.org table: {error}.") from None
-        table *= LN_10, LN_10, BOLTZMANN / ATOMIC_MASS_UNIT, 1
-        log_temperatures = LN_10 * axes[1] + math.log(MEV / BOLTZMANN)
-        super().__init__(kernel.NuclearTable(LN_10 * axes[0], log_temperatures, axes[2], table, shift, ye_number))
+        for remedy in remedies:
+            warnings.warn(f"{path}: {remedy}", Notice, stacklevel=2)
+        super().__init__(kernel.NuclearTable(log_densities, log_temperatures, axes[2], table, shift, ye_number))
+
+    def _solve(
+        self, known: int, given: Floats, wanted: Floats, guess: Floats, composition: Composition
+    ) -> Thermodynamics:
+        state = super()._solve(known, given, wanted, guess, composition)
+        fenced = np.isnan(state.gamma_1)
+        state.status[fenced] = Status.OUT_OF_RANGE
+        for values in (state.pressure, state.energy, state.entropy):
+            values[fenced] = np.nan
+        return state

@@ -17,6 +17,7 @@ from .outline import Outline
 MAGIC = "castro checkpoint, format "
 FORMAT_VERSION = 1
 INDEX_FILES = ("Cell_H", "Checksums")
+MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError)
 
 
 def header_text(folder: Path, outline: Outline, run: dict[str, Any]) -> str:
@@ -27,7 +28,8 @@ def header_text(folder: Path, outline: Outline, run: dict[str, Any]) -> str:
     return f"{text}checksum {xxhash.xxh3_64_hexdigest(text.encode())}\n"
 
 
-def read_checkpoint(folder: Path, raw: bytes) -> tuple[Outline, list[LevelReader], dict[str, Any]]:
+def _body(folder: Path, raw: bytes) -> bytes:
+    """The JSON of a header whose checksum and version are right."""
     path = folder / "Header"
     text, _, checksum = raw.rpartition(b"checksum ")
     if not re.fullmatch(rb"[0-9a-f]{16}\n", checksum):
@@ -40,8 +42,20 @@ def read_checkpoint(folder: Path, raw: bytes) -> tuple[Outline, list[LevelReader
             f"{folder} has checkpoint format {version[:20].decode(errors='replace')}, but this castro reads up to "
             f"{FORMAT_VERSION}. Upgrade castro."
         )
+    return body
+
+
+def read_run(folder: Path, raw: bytes) -> dict[str, Any]:
+    """All but the outline and the levels, which take far longer to open."""
     try:
-        header = json.loads(body)
+        return dict(json.loads(_body(folder, raw))["run"])
+    except MALFORMED as error:
+        raise DamagedFile(f"{folder / 'Header'} is corrupted: {error}.") from None
+
+
+def read_checkpoint(folder: Path, raw: bytes) -> tuple[Outline, list[LevelReader], dict[str, Any]]:
+    try:
+        header = json.loads(_body(folder, raw))
         base = header["geometry"]
         lo, hi, n_cell, periodic = (tuple(base[key]) for key in ("lo", "hi", "n_cell", "periodic"))
         geometry = Geometry(lo, hi, n_cell, periodic, base["coord_sys"])
@@ -54,8 +68,8 @@ def read_checkpoint(folder: Path, raw: bytes) -> tuple[Outline, list[LevelReader
             index, checksums = (_verified(folder, f"Level_{level}/{name}", header["checksums"]) for name in INDEX_FILES)
             levels.append(LevelReader(folder / f"Level_{level}/Cell_H", index, geometry, outline.fields, checksums))
         return outline, levels, dict(header["run"])
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        raise DamagedFile(f"{path} is corrupted: {error}.") from None
+    except MALFORMED as error:
+        raise DamagedFile(f"{folder / 'Header'} is corrupted: {error}.") from None
 
 
 def _verified(folder: Path, name: str, checksums: dict[str, str]) -> bytes:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -10,15 +10,32 @@ class Console:
     def __init__(self, is_root: bool, verbose: bool) -> None:
         self._is_root, self._verbose = is_root, is_root and verbose
         self._bar: Any = None
+        self._is_patient = False
+        self.failure: OSError | None = None
+
+    @contextmanager
+    def deferring_failure(self) -> Iterator[None]:
+        """If the standard output cannot be written, only note that as `failure`, so that the run can be saved first."""
+        self._is_patient, self.failure = True, None
+        try:
+            yield
+        finally:
+            self._is_patient = False
 
     def say(self, text: str) -> None:
         if self._verbose:
-            self._print(text, sys.stdout)
+            try:
+                self._print(text, sys.stdout)
+            except OSError as error:
+                if not self._is_patient:
+                    raise
+                self.failure = error
 
     def warn(self, text: str) -> None:
         """Printed even by a quiet run."""
         if self._is_root:
-            self._print(f"note: {text}", sys.stderr)
+            with suppress(OSError):  # there is nowhere left to say so
+                self._print(f"note: {text}", sys.stderr)
 
     def _print(self, text: str, stream: Any) -> None:
         if self._bar is None:

@@ -43,6 +43,14 @@ class Dataset:
         raise DamagedFile(f"{path / 'Header'} is truncated or corrupted, or is not a plotfile's or a checkpoint's.")
 
 
+def saved_run(folder: Path) -> dict[str, Any]:
+    """The `run` of a checkpoint, without the cost of opening it."""
+    raw = read_header(folder / "Header")
+    if raw.startswith(checkpoint.MAGIC.encode()):
+        return checkpoint.read_run(folder, raw)
+    raise CastroError(f"{Dataset.open(folder).path} is a plotfile, not a checkpoint.")
+
+
 def write_dataset(
     path: Path,
     outline: Outline,

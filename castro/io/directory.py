@@ -1,14 +1,23 @@
 """Output that appears under its final name only when it is whole and on the disk."""
 
+import errno
 import itertools
 import os
+import re
+import secrets
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import xxhash
+
 from ..errors import CastroError
 from ..mesh.communicator import Communicator
+
+SILENT_SECONDS = 3600
+PUBLISHING_TRIES = 20
 
 
 @contextmanager
@@ -35,14 +44,57 @@ def write_text(path: Path, text: str) -> None:
     flush(path)
 
 
+def _host() -> str:
+    return xxhash.xxh32_hexdigest(os.fsencode(os.uname().nodename))[:6]
+
+
 def partial_name(path: Path) -> Path:
-    return path.with_name(f".{path.name}.partial")
+    """A new hidden name, which no other process on any machine will choose."""
+    return path.with_name(f".{path.name[:200]}.{_host()}-{os.getpid()}-{secrets.token_hex(3)}.partial")
+
+
+def _is_abandoned(partial: Path, host: str | None, process: str | None) -> bool:
+    """Whether its writer has died. Of one on another machine, only a long silence tells."""
+    try:
+        if process is None:  # the name that castro once gave to every run's
+            return True
+        if host == _host():
+            os.kill(int(process), 0)  # which sends no signal
+        return time.time() - max(path.lstat().st_mtime for path in (partial, *partial.rglob("*"))) > SILENT_SECONDS
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+
+
+def discard_unfinished(folder: Path, pattern: str) -> None:
+    """Delete what killed runs were writing, to the names that match a regular expression."""
+    names = re.compile(rf"\.(?:{pattern})(?:\.([0-9a-f]{{6}})-([0-9]{{1,9}})-[0-9a-f]{{6}})?\.partial")
+    with suppress(OSError):
+        for path in list(folder.iterdir()):
+            if (match := names.fullmatch(path.name)) and _is_abandoned(path, *match.groups()):
+                discard(path)
 
 
 def move_aside(path: Path, report: Callable[[str], None]) -> None:
     if os.path.lexists(path):
         names = (path.with_name(f"{path.name}.old.{number}") for number in itertools.count(1))
         report(f"moved the existing {path} to {path.rename(next(name for name in names if not os.path.lexists(name)))}")
+
+
+def publish(partial: Path, path: Path, report: Callable[[str], None]) -> None:
+    """Give output its name. Another process may take or free that name, or the one to move aside to, meanwhile."""
+    for tries_left in reversed(range(PUBLISHING_TRIES)):
+        try:
+            move_aside(path, report)
+            partial.rename(path)
+            return
+        except OSError as error:
+            if not (tries_left and error.errno in (errno.ENOENT, errno.EEXIST, errno.ENOTEMPTY)):
+                raise
+
+
+def is_stream(path: Path) -> bool:
+    """Whether a name leads to a device or a pipe, which can be written to but must never be moved."""
+    return os.path.exists(path) and not (path.is_file() or path.is_dir())  # noqa: PTH110
 
 
 def discard(path: Path) -> None:
@@ -53,8 +105,8 @@ def discard(path: Path) -> None:
 
 def remove(path: Path) -> None:
     """Hide it first, so that a kill cannot leave half of it under its name."""
-    discard(partial_name(path))
-    discard(path.rename(partial_name(path)))
+    with suppress(FileNotFoundError):
+        discard(path.rename(partial_name(path)))
 
 
 @contextmanager
@@ -62,19 +114,20 @@ def staged(path: Path, comm: Communicator, report: Callable[[str], None], *, fol
     """A hidden folder or file name to write to, which takes the place of `path` if all goes well."""
     if path.name in ("", ".."):
         raise CastroError(f"cannot write {path}: give the output a name of its own.")
-    partial = partial_name(path)
+    partial = comm.broadcast(partial_name(path))
     try:
         with comm.together(), writing(path):
             if comm.is_root:
-                discard(partial)
+                if is_stream(path):
+                    raise OSError(0, "it is a device or a pipe")
+                discard_unfinished(path.parent, re.escape(path.name))
                 (partial if folder else path.parent).mkdir(parents=True, exist_ok=True)
         with writing(path):
             yield partial
         with comm.together(), writing(path):
             if comm.is_root:
                 flush(partial)
-                move_aside(path, report)
-                partial.rename(path)
+                publish(partial, path, report)
                 flush(path.parent)
     except BaseException as error:
         if comm.is_root:

@@ -9,6 +9,7 @@ from ..mesh import boxes as box
 from ..mesh.geometry import Geometry
 from . import fab
 from .headers import MAX_FIELDS, MAX_LEVELS, parsing, read_header
+from .job_info import read_job_info
 from .level_reader import LevelReader
 from .outline import Outline
 
@@ -34,7 +35,7 @@ def header_text(outline: Outline, boxes: Sequence[Ints]) -> str:
 
 def _periodicity(folder: Path, dims: int) -> tuple[bool, ...]:
     """Only job_info records it."""
-    text = read_header(folder / "job_info").decode(errors="replace") if (folder / "job_info").is_file() else ""
+    text = read_job_info(folder)
     return tuple(bool(re.search(rf"^ *-{axis}: *interior", text, re.MULTILINE)) for axis in "xyz"[:dims])
 
 

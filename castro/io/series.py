@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from .directory import discard, partial_name
+from . import directory
 
 
 @dataclass(frozen=True)
@@ -32,20 +32,20 @@ class Series:
         count = time / self.period * (1 + 1e-10)
         return math.floor(count) if count < 2**52 else time
 
-    def _numbered(self, before: str = "", after: str = "") -> list[int]:
-        first = self.path(0)
-        pattern = re.compile(f"{re.escape(before + first.name[:-5])}([0-9]{{5}}|[1-9][0-9]{{5,}}){re.escape(after)}")
-        found = [pattern.fullmatch(path.name) for path in first.parent.iterdir()] if first.parent.is_dir() else []
-        return sorted(int(match[1]) for match in found if match)
+    @property
+    def _pattern(self) -> str:
+        return re.escape(self.path(0).name[:-5]) + "(?:[0-9]{5}|[1-9][0-9]{5,})"
 
     def existing(self) -> dict[int, Path]:
         """By step, oldest first."""
-        return {step: self.path(step) for step in self._numbered()}
+        first = self.path(0)
+        names = [path.name for path in first.parent.iterdir()] if first.parent.is_dir() else []
+        steps = sorted(int(name[len(first.name) - 5 :]) for name in names if re.fullmatch(self._pattern, name))
+        return {step: self.path(step) for step in steps}
 
     def discard_unfinished(self) -> None:
-        """Delete what a killed run was writing."""
-        for step in self._numbered(".", ".partial") if self.enabled else ():
-            discard(partial_name(self.path(step)))
+        if self.enabled:
+            directory.discard_unfinished(self.path(0).parent, self._pattern)
 
 
 def check_writable(name: str | Path, key: str) -> None:
@@ -53,6 +53,8 @@ def check_writable(name: str | Path, key: str) -> None:
     path = Path(name).absolute()
     if "\0" in str(name) or any(len(part.encode(errors="replace")) > 230 for part in path.parts):
         raise InputError(f"{key} is not a usable file name.", key)
+    if directory.is_stream(path):
+        return
     folder = next(parent for parent in path.parents if os.path.lexists(parent))
     if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
         raise InputError(f"{key} needs to write in {folder}, which is not a writable folder.", key)

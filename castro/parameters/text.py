@@ -33,6 +33,10 @@ def to_float(token: str) -> float | None:
     return float(token.lower().replace("d", "e")) if len(token) < 500 and NUMBER.fullmatch(token) else None
 
 
+def has_extension(name: str, *extensions: str) -> bool:
+    return name.lower().endswith(extensions)
+
+
 def find_file(name: str, beside: Path | None) -> Path | None:
     """A file in the working folder, or else beside the inputs file."""
     try:

@@ -15,6 +15,7 @@ from ..hydro.gas import Gas
 from ..networks.species import Species, check_names
 from ..parameters.inputs import Inputs
 from ..parameters.settings import Settings
+from ..parameters.text import has_extension
 from .user_code import load_class, reporting
 
 SHIPPED = ("gamma_law", "helmholtz", "nuclear_table", "polytrope")
@@ -45,7 +46,7 @@ def choose_eos(settings: Settings, inputs: Inputs, folder: Path | None) -> Calla
         return partial(Polytrope, **inputs.read_values(Polytrope, "eos."))
     if name in SHIPPED:
         return partial(_from_table, settings)
-    if not name.endswith(".py"):
+    if not has_extension(name, ".py"):
         message = f"eos.name = {abridged(name)} is neither a .py file nor one of {', '.join(SHIPPED)}."
         raise InputError(message + suggestion(name, SHIPPED), "eos.name")
     kind, source = load_class(name, EquationOfState, "eos.name", folder)

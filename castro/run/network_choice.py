@@ -14,6 +14,7 @@ from ..networks.ignition_simple import ignition_simple
 from ..networks.interface import Network
 from ..parameters.inputs import Inputs
 from ..parameters.settings import Settings
+from ..parameters.text import has_extension
 from .user_code import load_class, located, reporting
 
 SHIPPED = ("none", "ignition_simple", "alpha_chain")
@@ -26,9 +27,9 @@ def choose_network(settings: Settings, inputs: Inputs, folder: Path | None) -> N
         return None
     if name == "ignition_simple":
         return ignition_simple(screened, settings.run.instruction_set)
-    if name.endswith(".py"):
+    if has_extension(name, ".py"):
         return _users_network(name, inputs, folder)
-    if name not in SHIPPED and not name.endswith(".json"):
+    if name not in SHIPPED and not has_extension(name, ".json"):
         message = f"network.name = {abridged(name)} is neither a .py or .json file nor one of {', '.join(SHIPPED)}."
         raise InputError(message + suggestion(name, SHIPPED), "network.name")
     path = DATA_FOLDER / f"{name}.json" if name in SHIPPED else located(name, "network.name", folder)

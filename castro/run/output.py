@@ -1,18 +1,24 @@
 """When a run writes its plotfiles, checkpoints and logs."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 
-from ..errors import InputError
+from ..errors import CastroError, InputError
 from ..hydro.totals import integrate
-from ..io import directory
+from ..io import directory, locks
 from ..io.console import Console
 from ..io.fab import box_text
+from ..io.job_info import read_job_info, token_in
 from ..io.series import Series, check_writable
 from ..io.totals_log import TotalsLog
 from .assembly import Assembly
+from .identity import Identity
 from .plotting import plot_fields, write_plotfile
 from .restart import write_checkpoint
+from .resuming import Resumed, resume
 from .stepping import TALLY_UNITS
 
 SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
@@ -21,7 +27,8 @@ SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
 class Output:
     """Constructing this checks the settings and writes nothing. The methods are collective."""
 
-    def __init__(self, run: Assembly, console: Console) -> None:
+    def __init__(self, run: Assembly, console: Console, identity: Identity) -> None:
+        self._identity = identity
         self._run, self._console, self._settings = run, console, run.settings.output
         settings, self._sum_interval = self._settings, run.settings.run.sum_interval
         self.plots = Series(settings.plot_file, settings.plot_files_output, settings.plot_int, settings.plot_per)
@@ -30,6 +37,7 @@ class Output:
         )
         self.notices: list[str] = []
         self._fields = plot_fields(settings, run.physics.catalog, self.notices.append)
+        self._names: dict[str, Path] = {}
         for key, name, wanted in (
             ("amr.plot_file", self.plots.path(0), self.plots.enabled),
             ("amr.check_file", self.checkpoints.path(0), self.checkpoints.enabled),
@@ -40,6 +48,7 @@ class Output:
                 check_writable(name, key)
                 if key.endswith("_log") and Path(name).is_dir():
                     raise InputError(f"{key} = {name} is a folder.", key)
+                self._names[key] = Path(name)
         if (
             self.plots.enabled
             and self.checkpoints.enabled
@@ -50,27 +59,70 @@ class Output:
         self._plotted = self._saved = -1
         self._checkpoint_seconds: float | None = None
         self._log: TotalsLog | None = None
+        self._resumed: Resumed | None = None
         self._logged_grids: list[object] = []
 
     @property
     def _step(self) -> int:
         return self._run.hierarchy.steps[0]
 
-    def begin(self, restarted_from: Path | None) -> None:
+    def resume(self, name: str) -> Path | None:
+        """Restore a checkpoint, if `name` leads to one, and become the run that wrote it."""
+        self._resumed = resumed = resume(self._run, name, self.checkpoints, self._identity, self._console.warn)
+        if resumed:
+            self._identity = replace(self._identity, token=resumed.token or self._identity.token)
+            self.last_checkpoint, self._saved = resumed.path, self._step
+        return self.last_checkpoint
+
+    @contextmanager
+    def claiming_names(self) -> Iterator[None]:
+        """Refuse to start if another process is writing to the same names, and keep any other out meanwhile."""
+        with ExitStack() as held:
+            with self._run.comm.together():
+                for key, name in self._names.items() if self._run.comm.is_root else ():
+                    if not directory.is_stream(name):
+                        held.enter_context(locks.claimed(name, key, self._console.warn))
+            yield
+
+    def whereabouts(self) -> str:
+        """What a user can do about a run that stops now."""
+        if self._saved == self._step:
+            return f"continue with amr.restart={self.last_checkpoint}"
+        return "amr.checkpoint_files_output is 0, so nothing was saved"
+
+    @contextmanager
+    def _saving_on_failure(self) -> Iterator[None]:
+        """A log or a plotfile that cannot be written ends the run, but must not cost its state."""
+        try:
+            yield
+        except CastroError as error:
+            try:
+                self._save_if_unsaved()
+            except CastroError as second:
+                raise CastroError(f"{error} No checkpoint could be saved either: {second}") from error
+            raise CastroError(f"{error} Stopped at step {self._step}; {self.whereabouts()}") from error
+
+    def _save_if_unsaved(self) -> None:
+        if self.checkpoints.enabled and self._saved != self._step:
+            self.write_checkpoint()
+
+    def begin(self) -> None:
         """Open the logs, and write the initial state unless it came from a checkpoint."""
-        run = self._run
-        with run.comm.together():
+        run, resumed = self._run, self._resumed
+        with self._saving_on_failure(), run.comm.together():
             if run.comm.is_root:
                 self.plots.discard_unfinished()
                 self.checkpoints.discard_unfinished()
             if self._sum_interval > 0 and run.comm.is_root:
                 units = {"time": "s", "dt": "s"} | {item.name: item.unit for item in run.physics.integrals}
                 units |= {name: TALLY_UNITS[name] for name in run.physics.stepper.tallies}
-                restart_step = self._step if restarted_from else None
-                self._log = TotalsLog(Path(self._settings.data_log), units, restart_step, self._console.warn)
-        if restarted_from:
-            self._saved = self._step
-            self._plotted = self._step if run.comm.broadcast(self.plots.path(self._step).exists()) else -1
+                step, last_row = (self._step, resumed.last_totals) if resumed else (None, None)
+                self._log = TotalsLog(Path(self._settings.data_log), units, step, self._console.warn, last_row)
+        if resumed:
+            plot, plotted = self.plots.path(self._step), False
+            with suppress(CastroError, OSError):
+                plotted = run.comm.is_root and plot.exists() and token_in(read_job_info(plot)) == resumed.token
+            self._plotted = self._step if run.comm.broadcast(plotted) else -1
         else:
             self.after_step(run.hierarchy.time, 0.0)
 
@@ -78,11 +130,12 @@ class Output:
         """The checkpoint comes last, so that a run which restarts from it has missed nothing."""
         with self._run.comm.timers("output"):
             time = self._run.hierarchy.time
-            self._report_grids()
-            if self._sum_interval > 0 and self._step % self._sum_interval == 0:
-                self._report_totals(dt)
-            if self.plots.is_due(self._step, old_time, time):
-                self.write_plotfile()
+            with self._saving_on_failure():
+                self._report_grids()
+                if self._sum_interval > 0 and self._step % self._sum_interval == 0:
+                    self._report_totals(dt)
+                if self.plots.is_due(self._step, old_time, time):
+                    self.write_plotfile()
             if self.checkpoints.is_due(self._step, old_time, time):
                 self.write_checkpoint()
 
@@ -92,8 +145,7 @@ class Output:
                 if plot and self.plots.enabled and self._plotted != self._step:
                     self.write_plotfile()
             finally:
-                if self.checkpoints.enabled and self._saved != self._step:
-                    self.write_checkpoint()
+                self._save_if_unsaved()
 
     def totals(self) -> dict[str, float]:
         physics = self._run.physics
@@ -132,14 +184,16 @@ class Output:
 
     def write_plotfile(self, path: Path | None = None) -> Path:
         target = path or self.plots.path(self._step)
-        write_plotfile(self._run, target, self._fields or self._run.physics.catalog.state_names, self._console.warn)
+        fields = self._fields or self._run.physics.catalog.state_names
+        write_plotfile(self._run, target, fields, self._console.warn, self._identity.token)
         self._plotted = self._plotted if path else self._step
         self._console.say(f"wrote {target}")
         return target
 
     def write_checkpoint(self, path: Path | None = None) -> Path:
         target, started = path or self.checkpoints.path(self._step), monotonic()
-        write_checkpoint(self._run, target, self._console.warn)
+        last_totals = self._log.last_row if self._log else self._resumed.last_totals if self._resumed else ""
+        write_checkpoint(self._run, target, self._console.warn, self._identity, last_totals)
         self.last_checkpoint, self._checkpoint_seconds = target, monotonic() - started
         self._console.say(f"wrote {target}")
         if path is None:
@@ -147,12 +201,20 @@ class Output:
             self._prune()
         return target
 
+    def _is_ours(self, path: Path) -> bool:
+        """A restart with other settings is a branch, which leaves the checkpoints that it grew from."""
+        try:
+            stored = Identity.stored_in(path)
+        except (CastroError, OSError):
+            return False
+        return stored.token == self._identity.token and not self._identity.differences(stored)
+
     def _prune(self) -> None:
-        """Later checkpoints belong to another run, or to this one before it went back; they stay."""
+        """Later checkpoints are from before this run went back; they stay."""
         with self._run.comm.together(), directory.writing(self.checkpoints.path(self._step).parent):
             if self._settings.check_keep and self._run.comm.is_root:
-                ours = [path for step, path in self.checkpoints.existing().items() if step <= self._step]
-                for path in ours[: -self._settings.check_keep]:
+                earlier = [path for step, path in self.checkpoints.existing().items() if step <= self._step]
+                for path in list(filter(self._is_ours, earlier))[: -self._settings.check_keep]:
                     directory.remove(path)
 
     def checkpoint_seconds(self) -> float:

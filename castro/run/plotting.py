@@ -12,6 +12,7 @@ from ..arrays import Floats
 from ..errors import InputError, suggestion
 from ..hydro.state import Catalog, State
 from ..io.dataset import write_dataset
+from ..io.job_info import signed
 from ..io.level_writer import Storage
 from ..io.snapshot import Snapshot
 from ..io.transfer import pieces_of
@@ -60,9 +61,10 @@ class LevelFields:
             layout = self.layout
             with layout.comm.together():
                 flat = [self.values([field], batch)[0] for batch in batches(layout.geometry, layout.valid)]
-            parts = np.split(np.concatenate([np.empty(0), *flat]), box.volumes(layout.boxes).cumsum()[:-1])
-            everyone = layout.comm.gather_all(dict(zip(layout.grid_numbers.tolist(), parts)))
-            self._gathered = field, {number: part for own in everyone for number, part in own.items()}
+            everyone = layout.comm.gather_rows(np.concatenate([np.empty(0), *flat]))
+            numbers = layout.comm.gather_rows(layout.grid_numbers)
+            parts = np.split(everyone, box.volumes(self.grids.boxes[numbers]).cumsum()[:-1])
+            self._gathered = field, dict(zip(numbers.tolist(), parts))
         return self._gathered[1][grid].reshape(box.sizes(self.grids.boxes[grid : grid + 1])[0], order="F").copy()
 
 
@@ -73,7 +75,9 @@ def take_snapshot(run: Assembly) -> Snapshot:
     return Snapshot(run.outline(list(dict.fromkeys(catalog.names))), levels)
 
 
-def write_plotfile(run: Assembly, path: Path, fields: list[str], report: Callable[[str], None]) -> None:
+def write_plotfile(
+    run: Assembly, path: Path, fields: list[str], report: Callable[[str], None], token: str = ""
+) -> None:
     run.physics.publish(run.hierarchy.levels)
     levels = [LevelFields(level, run.physics.catalog, frozen=False) for level in run.hierarchy.levels]
     real = np.dtype(np.float64 if run.settings.precision.format == "NATIVE" else np.float32)
@@ -82,7 +86,7 @@ def write_plotfile(run: Assembly, path: Path, fields: list[str], report: Callabl
         run.outline(fields),
         [(level.grids, pieces_of(level.layout, partial(level.values, fields))) for level in levels],
         run=None,
-        job_info=run.job_info(),
+        job_info=signed(run.job_info(), token),
         storage=Storage(real, run.settings.output.plot_nfiles),
         comm=run.comm,
         report=report,

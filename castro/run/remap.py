@@ -1,5 +1,6 @@
 """A new run's initial state from any plotfile, remapped conservatively onto its cells."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ..amr.level import Level
 from ..arrays import Floats, Ints
-from ..errors import CastroError, InputError
+from ..errors import CastroError, InputError, Notice
 from ..hydro.gas import Gas, Primitive
 from ..hydro.layout import ENERGY
 from ..io.snapshot import Snapshot
@@ -23,6 +24,10 @@ THERMAL = {
     "internal_energy": ("*rho_e", "eint_e"),
     "pressure": ("pressure",),
     "temperature": ("Temp", "temperature", "tfromp", "tfromh"),
+}
+# MAESTROeX and MAESTRO leave the expansion of their base state out of these velocities, and plot it apart.
+BASE_VELOCITIES = {
+    name.format(axis): base.format(axis) for name, base in (("vel{}", "w0{}"), ("{}_vel", "w0_{}")) for axis in "xyz"
 }
 
 
@@ -59,6 +64,7 @@ class Remap:
         layout = gas.layout
         self._density = self._find(DENSITY, "density")
         self._velocity = [self._find(_velocity_names(axis)) for axis in "xyz"]
+        self._base_velocity = [self._find_base_velocity(name) for name in self._velocity]
         self._find([name for names in THERMAL.values() for name in names], "energy, pressure or temperature")
         self._thermal = next((quantity, found) for quantity, names in THERMAL.items() if (found := self._find(names)))
         self._passives = {
@@ -77,6 +83,16 @@ class Remap:
             raise InputError(f"{KEY} has no {required}: none of {', '.join(name.lstrip('*') for name in names)}.", KEY)
         return found
 
+    def _find_base_velocity(self, velocity: str) -> str:
+        base = self._find([BASE_VELOCITIES[velocity]]) if velocity in BASE_VELOCITIES else ""
+        if velocity in BASE_VELOCITIES and not base and self._find(("tfromp", "tfromh")):
+            message = (
+                f"{KEY} looks like MAESTROeX's but has no w0, so its velocities lack the expansion of the base state. "
+                "Write it with maestro.plot_base_state = 1."
+            )
+            warnings.warn(message, Notice, stacklevel=1)
+        return base
+
     def _convert(self, level: int, grid: int) -> Floats:
         """One of the plotfile's boxes as the conserved state, indexed [component, i, j, k]."""
         source, layout = self._source, self._gas.layout
@@ -91,7 +107,7 @@ class Remap:
         with np.errstate(all="ignore"):
             primitive = Primitive(
                 density=density.ravel(),
-                velocity=[specific(name) for name in self._velocity],
+                velocity=[specific(name) + specific(base) for name, base in zip(self._velocity, self._base_velocity)],
                 mass_fractions=passives[scalars:] if len(layout.species) > 1 else (),
                 auxiliaries=passives[layout.n_advected : scalars],
                 advected=passives[: layout.n_advected],

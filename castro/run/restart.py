@@ -10,15 +10,15 @@ import numpy as np
 
 from ..amr.level import Level
 from ..arrays import Floats, Ints
-from ..errors import CastroError, InputError
+from ..errors import InputError
 from ..io.dataset import Dataset, write_dataset
-from ..io.headers import DamagedFile
+from ..io.job_info import signed
 from ..io.level_writer import Storage
-from ..io.series import Series
 from ..io.transfer import pieces_of, read_into
 from ..mesh.batch import Batch
 from ..parameters.declaration import as_text
 from .assembly import Assembly
+from .identity import Identity
 
 # A change to one of these changes the temperature or the sound speed that a checkpoint holds.
 THERMODYNAMIC_KEYS = ("eos.", "castro.small_", "castro.dual_energy_")
@@ -45,7 +45,9 @@ def _gather(rows: list[Floats], batch: Batch) -> Floats:
     return values
 
 
-def write_checkpoint(run: Assembly, path: Path, report: Callable[[str], None]) -> None:
+def write_checkpoint(
+    run: Assembly, path: Path, report: Callable[[str], None], identity: Identity, last_totals: str | None = None
+) -> None:
     levels = run.hierarchy.levels
     if run.physics.gravity and run.physics.gravity.saved_fields:
         run.physics.publish(levels)
@@ -64,8 +66,10 @@ def write_checkpoint(run: Assembly, path: Path, report: Callable[[str], None]) -
             "signal_rates": [level.signal_rate for level in levels],
             **run.physics.saved_state(),
             "thermodynamics": _thermodynamics(run),
+            "settings": identity.settings,
+            "last_totals": last_totals,
         },
-        job_info=run.job_info(),
+        job_info=signed(run.job_info(), identity.token),
         storage=Storage(files=run.settings.output.checkpoint_nfiles),
         comm=run.comm,
         report=report,
@@ -154,20 +158,3 @@ def restore(run: Assembly, dataset: Dataset) -> None:
             run.physics.settle(level, stepped=False)
     restore_counters(run, saved)
     run.physics.regridded(hierarchy.levels, 0)
-
-
-def resume(run: Assembly, name: str, checkpoints: Series, warn: Callable[[str], None]) -> Path | None:
-    """Restore the named checkpoint, or for "auto" the newest that is whole. Returns None if there is none."""
-    if name != "auto":
-        restore(run, open_checkpoint(run, name))
-        return Path(name)
-    candidates = run.comm.broadcast(list(checkpoints.existing().values()) if run.comm.is_root else [])
-    for path in reversed(candidates):
-        try:
-            restore(run, open_checkpoint(run, path))
-            return path
-        except DamagedFile as damage:
-            warn(f"{damage} Looking for an earlier checkpoint.")
-    if candidates:
-        raise CastroError("amr.restart = auto found only damaged checkpoints. To start afresh, move them away.")
-    return None

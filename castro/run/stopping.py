@@ -56,16 +56,18 @@ class StopWatch:
         if not self._signal:
             self._signal, self._signal_time = number, monotonic()
 
-    def reason(self, checkpoint_seconds: float) -> str:
+    def reason(self, checkpoint_seconds: float, log_failed: bool = False) -> str:
         """Collective, after each step: why the run must stop now, or nothing."""
         now = monotonic()
         self._longest_step, self._last_look = max(now - self._last_look, 0.9 * self._longest_step), now
         late = now + 2 * (self._longest_step + checkpoint_seconds) > self._deadline
         asked = self._comm.is_root and STOP_FILE.exists()
-        number, any_asked, any_late = self._comm.maximum(self._signal, asked, late)
+        number, any_asked, any_late, any_failed = self._comm.maximum(self._signal, asked, late, log_failed)
         if asked:
             with suppress(OSError):
                 STOP_FILE.unlink()  # or the restarted run would stop at once
+        if any_failed:
+            return "the standard output cannot be written"
         if number:
             return f"received {signal.Signals(int(number)).name}"
         return f"found {STOP_FILE}" if any_asked else "amr.max_walltime is near" if any_late else ""

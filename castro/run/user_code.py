@@ -15,9 +15,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import CastroError, InputError, abridged, suggestion
-from ..parameters.text import find_file
+from ..parameters.text import find_file, has_extension
 
 T = TypeVar("T")
+USER_MODULES = "castro_user_"  # how the names of their modules begin
 
 
 class _UncachedLoader(SourceFileLoader):
@@ -70,7 +71,7 @@ def located(name: str, key: str, beside: Path | None) -> Path:
 def load_class(name: str, base: type[T], key: str, beside: Path | None) -> tuple[type[T], str]:
     """The class in a user's .py file, and the file's path."""
     path = located(name, key, beside)
-    module_name = f"castro_user_{abs(hash(path.absolute())):x}"
+    module_name = f"{USER_MODULES}{abs(hash(path.absolute())):x}"
     spec = importlib.util.spec_from_loader(module_name, _UncachedLoader(module_name, str(path)))
     assert spec and spec.loader
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)  # dataclasses look their module up
@@ -80,7 +81,7 @@ def load_class(name: str, base: type[T], key: str, beside: Path | None) -> tuple
 
 
 def load_problem(name: str, base: type[T], beside: Path | None) -> tuple[type[T], str]:
-    if name.endswith(".py"):
+    if has_extension(name, ".py"):
         return load_class(name, base, "castro.problem", beside)
     shipped = shipped_problems()
     if name not in shipped:

@@ -7,7 +7,8 @@ import castro
 from castro.hydro.settling import StepFailure
 from castro.run.stepping import LevelStepper
 from castro.tools.exact import errors
-from support import OUTFLOW, PERIODIC, QUIET, STATE, WALL, assert_same_bits, finest, grid, problem, refine, run, shared
+from castro.tools.verify.sedov import UPSTREAM as UPSTREAM_BLAST_ERRORS
+from support import OUTFLOW, PERIODIC, QUIET, STATE, WALL, assert_same_bits, finest, grid, problem, refine, run
 
 GEOMETRIES = [(0, 1), (0, 2), (0, 3), (1, 1), (1, 2), (2, 1)]
 UPSTREAM_ERRORS = {"sod": 3.14e-3, "double_rarefaction": 6.14e-3, "strong_shock": 8.64e-2}
@@ -26,21 +27,12 @@ def test_the_double_rarefaction_converges_with_ratio_4():
     assert fine < medium / 2 < coarse / 4
 
 
-@pytest.mark.parametrize(
-    ("name", "table", "upstream"),
-    [
-        ("sedov_spherical", "spherical", 0.629),
-        ("sedov_rz", "spherical", 0.392),
-        ("sedov_cylindrical", "cylindrical", 0.103),
-    ],
-)
-def test_adaptive_blasts_are_as_accurate_as_upstreams(name, table, upstream):
-    """Upstream's errors were measured against these tables, whose interpolation widens the shock."""
-    _, r, exact, *_ = np.loadtxt(shared(f"reference/exact/{table}_sedov.dat")).T
-    position, volume, density = run(shared(f"cases/{name}"), QUIET).snapshot().cells("density")
-    radius = np.linalg.norm(position - 0.5 * (table == "cylindrical"), axis=0)
-    swept = np.pi * 0.3175**2 if table == "cylindrical" else 4 / 3 * np.pi * 0.1637**3 / len(position)
-    assert abs(density - np.interp(radius, r, exact)) @ volume / swept < 1.15 * upstream
+@pytest.mark.parametrize("name", ["sedov_spherical", "sedov_rz", "sedov_2d"])
+def test_adaptive_blasts_are_as_accurate_as_upstreams(name):
+    """Upstream's errors were measured against the same exact solution."""
+    result = run(name, QUIET).snapshot()
+    assert result.finest_level == 3
+    assert errors.blast_error(result) < 1.1 * UPSTREAM_BLAST_ERRORS[name][3]
 
 
 def off_center_blast(cells):

@@ -1,5 +1,6 @@
 """Tables of nuclear matter, and a user's own models."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -122,6 +123,43 @@ def test_the_edges_of_a_table(table):
     h5py.File("empty.h5", "w").close()
     with pytest.raises(castro.InputError, match=r"eos.table: empty.h5 is not .* it has no logrho"):
         castro.Simulation(nuclear_tube("empty.h5"))
+
+
+def spoilt(table, name, nodes, value):
+    with h5py.File(shutil.copy(table, "spoilt.h5"), "r+") as file:
+        file[name][nodes] = value
+    return Path("spoilt.h5")
+
+
+@pytest.mark.parametrize("value", [np.inf, np.nan, -1.3, 0, 1e300])
+def test_bad_values_of_gamma_are_mended_and_counted(table, value, capsys):
+    path = spoilt(table, "gamma", np.s_[:, 2:20, 10:35], value)
+    result = run(nuclear_tube(path), {"amr.n_cell": 32})
+    assert "spoilt.h5: at 1350 of its 2880 nodes gamma" in capsys.readouterr().err
+    density, temperature, ye, gamma = (finest(result, name) for name in ("density", "Temp", "Ye", "Gamma_1"))
+    intact = NuclearTable(table).evaluate(
+        castro.Composition.of({"X": 1}, Ye=ye), density=density, temperature=temperature
+    )
+    np.testing.assert_allclose(gamma, intact.gamma_1, rtol=0.01)  # differences between nodes 17% apart
+
+
+def test_nodes_with_no_pressure_are_fenced_off_but_do_not_stop_an_iteration(table, capsys):
+    path, composition = spoilt(table, "logpress", np.s_[:, 10:13, 15], np.nan), castro.Composition.of({"X": 1}, Ye=0.3)
+    with pytest.warns(UserWarning, match="at 9 of its 2880 nodes the pressure or the energy"):
+        eos = NuclearTable(path)
+    hole, beyond = (eos.evaluate(composition, density=1e13, temperature=t) for t in (2.5e11, 6e11))
+    assert hole.status == 3 and np.isnan(hole.pressure)
+    found = eos.evaluate(composition, density=1e13, energy=beyond.energy, guess=2.5e11)
+    assert found.status == 0 and found.temperature == pytest.approx(6e11)
+    with pytest.raises(castro.CastroError, match=r"step \d+, .* which the EOS does not cover"):
+        run(nuclear_tube(spoilt(table, "logenergy", np.s_[:, :, 22], np.inf)))
+    with pytest.raises(castro.InputError, match="no usable value"):
+        castro.Simulation(nuclear_tube(spoilt(table, "logpress", np.s_[:], np.nan)))
+
+
+def test_an_extension_may_be_in_capitals():
+    shutil.copy(ROOT / "castro/eos/polytrope.py", "GAS.PY")
+    assert castro.Simulation("sod", {"eos.name": "GAS.PY", "problem.use_Tinit": 1}).totals()["mass"] == 0.5625
 
 
 def test_the_polytrope_as_a_users_file_carries_sound_at_its_speed():

@@ -1,15 +1,18 @@
 """Model files, stars at rest, atmospheres, and shock tubes in degenerate gas."""
 
 import codecs
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
 
 import castro
+import exact_degenerate
+from castro.constants import GRAVITATIONAL_CONSTANT
 from castro.eos.helmholtz import Helmholtz
 from castro.tools.cli import main
 from support import (
@@ -94,6 +97,16 @@ def test_a_bad_row_under_a_one_line_header_is_named(row):
         model_from("\n".join(["r density temperature C12 O16", *rows]))
 
 
+@pytest.mark.parametrize("row", [0, 1])
+@pytest.mark.parametrize("word", ["NaN", "n/a", "#DIV/0!"])
+def test_a_row_with_a_bad_coordinate_is_not_taken_for_a_heading_or_a_comment(word, row):
+    rows = MODEL.splitlines()[6:]
+    rows[row] = word + rows[row][5:]
+    with pytest.raises(castro.CastroError, match=rf"model:{row + 2}: '{word}' is not a number"):
+        model_from("\n".join(["r density temperature C12 O16", *rows]))
+
+
+@pytest.mark.filterwarnings("ignore::castro.errors.Notice")
 @settings(max_examples=300)
 @given(st.lists(st.tuples(st.integers(0, len(MODEL)), st.integers(0, 9), st.sampled_from(SCRAPS)), max_size=4))
 def test_no_garbled_model_gives_a_traceback_or_a_warning(edits):
@@ -103,6 +116,22 @@ def test_no_garbled_model_gives_a_traceback_or_a_warning(edits):
     with suppress(castro.CastroError):
         gas = model_from(text).at(np.array([2e5]))
         assert gas.density > 0 and gas.temperature > 0
+
+
+def test_our_white_dwarf_solves_the_equations_of_stellar_structure():
+    assert main(["model", "star", "star.hse", "--zones=640"]) == 0
+    star, eos, mixture = castro.Model.read("star.hse"), Helmholtz(), castro.Composition.of({"C12": 0.3, "O16": 0.7})
+    inside = star.columns["density"] > 1e7
+    r, density = star.coordinate[inside], star.columns["density"][inside]
+    entropy = eos.evaluate(mixture, density=2.6e9, temperature=6e8).entropy
+
+    def slopes(r, unknowns):
+        rho, mass = unknowns
+        sound_speed = eos.evaluate(mixture, density=rho, entropy=entropy).sound_speed[0]
+        return -GRAVITATIONAL_CONSTANT * mass * rho / (r * sound_speed) ** 2, 4 * np.pi * r**2 * rho
+
+    exact = solve_ivp(slopes, r[[0, -1]], [2.6e9, 4 / 3 * np.pi * r[0] ** 3 * 2.6e9], t_eval=r, rtol=1e-8)
+    np.testing.assert_allclose(density, exact.y[0], rtol=5e-3)
 
 
 def test_our_white_dwarf_is_upstreams():
@@ -123,16 +152,38 @@ def test_our_atmosphere_is_isentropic_and_in_balance():
     assert (rho[0], t[0], rho[-1], t[-1]) == pytest.approx((2.6e9, 6e8, 1e-4, 1e7))
 
 
-@pytest.mark.parametrize("number", [1, 2, 3])
-def test_stellar_shock_tubes_match_the_exact_tables(number):
-    _, x, *exact = np.loadtxt(shared(f"reference/exact/stellar-test{number}.out")).T[:5]
-    choices = QUIET | {"castro.problem": "sod", "geometry.dims": 1, "eos.name": "helmholtz", "network.species": "C12"}
-    errors = []
+# Zingale & Katz (2015): density, velocity and temperature on the left and on the right, the length, and the time.
+STELLAR_TUBES = {
+    1: ((1e7, 0, 1e8), (1e6, 0, 1e6), 1e6, 8e-4),
+    2: ((1e7, -1e8, 1e8), (1e7, 1e8, 1e8), 1e5, 8e-5),
+    3: ((1e6, 0, 1e9), (1e6, 0, 1e6), 2e5, 2e-4),
+}
+
+
+def exact_stellar_tube(number, x):
+    left, right, length, time = STELLAR_TUBES[number]
+    return exact_degenerate.solve(Helmholtz(), castro.Composition.of({"C12": 1}), left, right, (x - length / 2) / time)
+
+
+@pytest.mark.parametrize("number", list(STELLAR_TUBES))
+def test_stellar_shock_tubes_match_the_exact_solution(number):
+    *sides, length, time = STELLAR_TUBES[number]
+    inputs = {f"problem.{key}_{end}": x for end, side in zip("lr", sides) for key, x in zip(("rho", "u", "T"), side)}
+    inputs |= QUIET | {"geometry.prob_hi": length, "stop_time": time, "castro.ppm_type": 1, "castro.riemann_solver": 1}
+    x = (np.arange(128) + 0.5) * length / 128
+    exact, errors = exact_stellar_tube(number, x), []
     for n in (128, 640):  # an odd factor, so that cell centres coincide
-        result = run(shared(f"reference/inputs/sod/inputs-test{number}-helm"), choices | {"amr.n_cell": n}).snapshot()
+        result = run("stellar_shock_tube", inputs | {"amr.n_cell": n}).snapshot()
         ours = [np.interp(x, *result.line(name)) for name in ("density", "x_velocity", "pressure")]
-        errors.append(abs(np.subtract(ours, exact)).mean(axis=1) / abs(np.array(exact)).max(axis=1))
-    assert (errors[0] < 0.015).all() and (errors[1] < errors[0] / 2).all()  # a row of table 3 is on the contact
+        errors.append(abs(ours - exact).mean(axis=1) / abs(exact).max(axis=1))
+    assert (errors[0] < 0.015).all() and (errors[1] < errors[0] / 2).all()  # in test 3, a centre is on the contact
+
+
+def test_our_exact_stellar_tubes_are_upstreams():
+    for number in STELLAR_TUBES:
+        _, x, *theirs = np.loadtxt(shared(f"reference/exact/stellar-test{number}.out")).T[:5]
+        errors = abs(exact_stellar_tube(number, x) - theirs) / np.abs(theirs).max(axis=1, keepdims=True)
+        assert errors.mean(axis=1).max() < 1e-5 and errors.max() < 2e-4  # in a fan, rows scatter by that much
 
 
 @pytest.mark.parametrize("solver", [0, 1, 2])
@@ -255,3 +306,28 @@ def test_the_two_kinds_of_gravity_agree_on_the_star(dims):
         for kind in ("MonopoleGrav", "PoissonGrav")
     )
     np.testing.assert_allclose(monopole, poisson, atol=2e-3 * poisson.max())
+
+
+@pytest.mark.parametrize(
+    "name", ["C12", "c12", "carbon-12", "Carbon_12", "carbon 12", "X(C12)", "x_c12", "12C", "C-12"]
+)
+def test_a_models_species_may_be_spelt_in_the_usual_ways(name, recwarn):
+    model = model_from(MODEL.replace("carbon-12", name))
+    assert model.at(np.array([2e5])).mass_fractions == {"C12": 0.25, "O16": 0.75} and not recwarn
+
+
+@pytest.mark.parametrize(
+    ("names", "values", "note", "error"),
+    [
+        ("C12 O16 entropy Ye p0", "0.3 0.7 1e8 0.5 1e20", "match no species: entropy, ye, p0.", None),
+        ("C12 O16", "30 70", "C12, O16 sum to 100 in a row", None),
+        ("carbn12 O16", "0.3 0.7", "match no species: carbn12.", "sum to 0.7 without carbn12"),
+        ("P C12 O16", "1e27 0.3 0.7", "sum to 1e+27", "column p names a species"),
+    ],
+)
+def test_no_column_of_a_model_is_dropped_or_scaled_in_silence(names, values, note, error, capsys):
+    Path("model").write_text(f"r density temperature {names}\n1e6 2e9 6e8 {values}\n3e8 1e6 1e8 {values}\n")
+    with pytest.raises(castro.CastroError, match=error) if error else nullcontext():
+        star = castro.Simulation("stationary_star_1d", {"problem.model_name": "model"})
+        assert finest(star, "X(O16)") == pytest.approx(0.7, rel=1e-14)
+    assert capsys.readouterr().err.count(note) == 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 
 import castro
 from castro.tools.exact import errors, riemann, sedov
@@ -17,22 +18,49 @@ def tube(name, n_cell, **changes):
     return grid(n_cell, **changes) | states | steps | {"castro.problem": "sod"}
 
 
-@pytest.mark.parametrize(
-    ("name", "table"), [("sod", "sod"), ("double_rarefaction", "test2"), ("strong_shock", "test3")]
-)
-def test_our_exact_riemann_solver_matches_toros(name, table):
-    x, *expected, _ = np.loadtxt(shared(f"reference/exact/{table}-exact.out")).T
-    ours = riemann.solve(*errors.SHOCK_TUBES[name], ((np.arange(len(x)) + 0.5) / len(x) - 0.5) / STOP_TIMES[name])
-    np.testing.assert_allclose(ours, expected, rtol=1e-5, atol=2e-6)
+@pytest.mark.parametrize("name", list(STOP_TIMES))
+def test_our_exact_riemann_solution_conserves_and_has_toros_star_state(name):
+    """The pressure and velocity between the waves are those of Toro (2009), table 4.3, to the digits given there."""
+    star = {"sod": (0.30313, 0.92745), "double_rarefaction": (0.00189, 0), "strong_shock": (460.894, 19.5975)}[name]
+    sides, time = np.array(errors.SHOCK_TUBES[name], float).T, STOP_TIMES[name]
+    _, u, p = riemann.solve(*sides.T, np.array([star[1]]))[:, 0]
+    assert (p, u) == pytest.approx(star, rel=3e-6, abs=5e-6)
+
+    def conserved(rho, u, p):
+        return np.array([rho, rho * u, p / 0.4 + rho * u**2 / 2])
+
+    fluxes = conserved(*sides) * sides[1] + [0 * sides[2], sides[2], sides[2] * sides[1]]
+    totals = conserved(*riemann.solve(*sides.T, ((np.arange(10**6) + 0.5) / 10**6 - 0.5) / time)).mean(axis=1)
+    assert totals == pytest.approx(conserved(*sides).mean(axis=1) - time * np.diff(fluxes)[:, 0], rel=1e-5, abs=1e-12)
 
 
-@pytest.mark.parametrize(("name", "dims", "time"), [("spherical", 3, 0.01), ("cylindrical", 2, 0.1)])
-def test_our_sedov_solution_matches_timmes(name, dims, time):
-    _, r, density, _, pressure, velocity, *_ = np.loadtxt(shared(f"reference/exact/{name}_sedov.dat")).T
-    behind = (density > 1e-3) & (r < sedov.shock_radius(time, dims))
-    np.testing.assert_allclose(
-        sedov.solve(r[behind], time, dims), np.array([density, velocity, pressure])[:, behind], 1e-3
-    )
+@pytest.mark.parametrize("dims", [2, 3])
+def test_our_sedov_solution_obeys_the_euler_equations_and_holds_the_energy(dims):
+    shock, step = sedov.shock_radius(1, dims), 1e-3
+    r = np.linspace(0, shock * (1 - 1e-12), 20001)
+    rho, u, p = sedov.solve(r, 1, dims)
+    shells = 2 * (dims - 1) * np.pi * r ** (dims - 1)
+    assert trapezoid(rho * shells, r) == pytest.approx(trapezoid(shells, r), rel=1e-5)
+    assert trapezoid((p / 0.4 + rho * u**2 / 2) * shells, r) == pytest.approx(1, rel=1e-5)
+    r = np.linspace(0.85, 0.99, 8) * shock
+    rho, u, p = sedov.solve(r, 1, dims)
+    by_t = (sedov.solve(r, 1 + step, dims) - sedov.solve(r, 1 - step, dims)) / (2 * step)
+    by_r = (sedov.solve(r + step, 1, dims) - sedov.solve(r - step, 1, dims)) / (2 * step)
+    divergence = by_r[1] + (dims - 1) * u / r
+    expected = -u * by_r - [rho * divergence, by_r[2] / rho, 1.4 * p * divergence]
+    np.testing.assert_allclose(by_t, expected, rtol=2e-3)
+
+
+def test_our_exact_solutions_match_the_tables_that_come_with_upstream():
+    for name, table in zip(STOP_TIMES, ("sod", "test2", "test3")):
+        x, *expected, _ = np.loadtxt(shared(f"reference/exact/{table}-exact.out")).T
+        ours = riemann.solve(*errors.SHOCK_TUBES[name], ((np.arange(len(x)) + 0.5) / len(x) - 0.5) / STOP_TIMES[name])
+        np.testing.assert_allclose(ours, expected, rtol=1e-5, atol=2e-6)
+    for name, dims, time in [("spherical", 3, 0.01), ("cylindrical", 2, 0.1)]:
+        _, r, density, _, pressure, velocity, *_ = np.loadtxt(shared(f"reference/exact/{name}_sedov.dat")).T
+        behind = (density > 1e-3) & (r < sedov.shock_radius(time, dims))
+        expected = np.array([density, velocity, pressure])[:, behind]
+        np.testing.assert_allclose(sedov.solve(r[behind], time, dims), expected, 1e-3)
 
 
 @pytest.mark.parametrize("solver", [0, 1, 2])

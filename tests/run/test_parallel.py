@@ -87,11 +87,18 @@ def test_a_failure_on_one_rank_ends_them_all(failure, message):
 
 
 @pytest.mark.parametrize(
-    "launcher", [{"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0"}, {"SLURM_STEP_NUM_TASKS": "2"}]
+    "launcher",
+    [
+        {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0"},
+        {"SLURM_STEP_NUM_TASKS": "2", "CASTRO_MPI": "1"},
+        {"ALPS_APP_PE": "1"},
+        {"MPT_MPI_RANK": "1"},
+    ],
 )
 def test_a_launcher_that_the_library_does_not_know_is_refused(launcher):
     result = command("sod", environment=launcher, check=False)
     assert result.returncode == 1 and "belongs to another MPI" in result.stderr and not list(Path().iterdir())
+    assert "srun --mpi=pmix" in result.stderr and "CASTRO_MPI=0" in result.stderr
 
 
 def test_a_serial_run_needs_no_mpi_library():

@@ -9,9 +9,11 @@ import pytest
 import yt
 
 import castro
+from castro.run.setup import read_inputs, shipped_examples
+from castro.tools import vtkhdf
 from castro.tools.bench import weak_scaling
 from castro.tools.cli import main
-from support import assert_same_bits, finest, run, shared
+from support import assert_same_bits, finest, grid, problem, refine, run, shared
 
 BLASTS = {
     1: ("sedov_spherical", {}),
@@ -109,19 +111,49 @@ def test_vtk_reads_the_hierarchy_and_a_uniform_level(dims):
     snapshot = blast(dims).snapshot()
     assert main(["convert", "plt00003", "all.vtkhdf"]) == main(["convert", "chk00003", "one.h5", "--level=1"]) == 0
     hierarchy = read_with_vtk("all.vtkhdf")
-    assert hierarchy.GetClassName() == "vtkOverlappingAMR" and hierarchy.GetNumberOfLevels() == 3
-    for level in range(3):
+    assert hierarchy.GetClassName() == "vtkOverlappingAMR" and hierarchy.GetNumberOfLevels() == 4
+    for level, theirs in enumerate([0, 1, 3]):  # the ratio of 4 has become two of 2
         dx = np.diff(snapshot.centers(0, level))[0]
         for number, cells in enumerate(snapshot.boxes(level)):
-            block = hierarchy.GetDataSetAsImageData(level, number)
+            block = hierarchy.GetDataSetAsImageData(theirs, number)
             np.testing.assert_allclose(block.GetBounds()[: 2 * dims], cells.T.ravel() * dx)
-            assert np.array_equal(
-                block.GetCellData().GetArray("pressure"), snapshot.box_data("pressure", level, number).T.ravel()
-            )
+            layers = np.reshape(block.GetCellData().GetArray("pressure"), (2 ** (theirs * (3 - dims)), -1))
+            assert (layers == snapshot.box_data("pressure", level, number).T.ravel()).all()
     uniform = snapshot.covering_grid("density", 1)
     assert np.array_equal(read_with_vtk("one.h5").GetCellData().GetArray("density"), uniform.T.ravel())
     with h5py.File("one.h5") as file:
         assert file.attrs["time"] == snapshot.time
+
+
+def blocks_of(hierarchy):
+    for level in range(hierarchy.GetNumberOfLevels()):
+        for number in range(hierarchy.GetNumberOfBlocks(level)):
+            yield hierarchy.GetDataSetAsImageData(level, number)
+
+
+@pytest.mark.parametrize("ratios", [[2, 2], [4, 4], [2, 4], [4, 2]])
+@pytest.mark.parametrize("dims", [1, 2, 3])
+def test_vtk_finds_the_hierarchy_valid_and_hides_what_is_covered(dims, ratios, monkeypatch, capsys):
+    gas = problem(lambda cells: castro.Primitive(density=1 + cells.x**2 + cells.y, pressure=1))
+    patch = refine(2, ratios, in_box_lo=[0.4] * dims, in_box_hi=[0.45] * dims) | {"amr.blocking_factor": 4}
+    simulation = castro.Simulation(grid([8] * dims) | patch | {"max_step": 0}, problem=gas)
+    assert simulation.snapshot().finest_level == 2
+
+    def check_mass(hierarchy, hidden):
+        mass = sum(
+            np.prod(block.GetSpacing()) * np.array(block.GetCellData().GetArray("density"))[~hidden(block)].sum()
+            for block in blocks_of(hierarchy)
+        )
+        assert mass * 8 ** (3 - dims) == pytest.approx(simulation.totals()["mass"], rel=1e-13)
+
+    assert main(["convert", str(simulation.write_plotfile("plt")), "all.vtkhdf"]) == 0
+    hierarchy = read_with_vtk("all.vtkhdf")
+    assert hierarchy.CheckValidity()
+    check_mass(hierarchy, lambda block: ~np.array([*map(block.IsCellVisible, range(block.GetNumberOfCells()))], bool))
+    monkeypatch.setattr(vtkhdf, "MAX_COPIED_CELLS", 0)
+    if dims < 3:
+        assert main(["convert", "plt", "deep.vtkhdf"]) == 0 and "too deep" in capsys.readouterr().err
+        check_mass(read_with_vtk("deep.vtkhdf"), lambda block: np.array(block.GetCellData().GetArray("covered"), bool))
 
 
 def test_convert_to_numpy():
@@ -160,14 +192,21 @@ def test_mistakes_get_one_message_and_leave_nothing(words, message, capsys):
 
 def test_bench_times_a_peer_beside_castro(capsys):
     Path("peer").write_text(
-        "#!/bin/sh\necho Run time without initialization = 1000\necho Average number of zones advanced per "
-        "microsecond: 1\n"
+        "#!/bin/sh\necho $2 > ../../given\necho Run time without initialization = 1000\n"
+        "echo Average number of zones advanced per microsecond: 1\n"
     )
     Path("peer").chmod(0o755)
-    assert main(["bench", "sod", "--peer", "peer", "--repeats=1"]) == 0
+    Path("scratch").mkdir()
+    assert main(["bench", "sod", "--peer", "peer", "--repeats=1", "--folder=scratch", "--both=max_step=9"]) == 0
+    assert Path("given").read_text() == "max_step=9\n"
     _, ours, theirs, ratio = capsys.readouterr().out.splitlines()
     assert "outside kernels" in ours and "1000.000 s" in theirs
     assert float(ratio.split()[2]) == pytest.approx(1000 / float(ours.split()[1]), rel=0.05)
+
+
+def test_the_benchmarks_measure_the_default_methods():
+    for name in (name for name in shipped_examples() if name.startswith("bench_")):
+        assert not {"castro.ppm_type", "castro.riemann_solver", "castro.split"} & {*read_inputs(name, [])[0].defined}
 
 
 def test_a_ranks_step_does_the_same_work_among_any_number_of_boxes(monkeypatch):

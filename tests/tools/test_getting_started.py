@@ -9,9 +9,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import castro
+from castro.constants import GRAVITATIONAL_CONSTANT
+from castro.gravity import monopole
+from castro.mesh.communicator import Communicator
 from castro.run.setup import Setup, shipped_examples
 from castro.tools.cli import main
-from castro.tools.verify import runner, shock_tubes
+from castro.tools.verify import runner, shock_tubes, stationary_star
+from castro.tools.verify.report import Section
 from support import QUIET, command, grid, problem, refine
 
 
@@ -120,7 +124,7 @@ def test_a_full_verification_resumes_where_it_stopped(monkeypatch):
         return [simulation.totals()["kinetic_energy"]]
 
     def run(folder):
-        return runner.Runner(Path(folder), True, castro.mesh.communicator.Communicator()).run(
+        return runner.Runner(Path(folder), True, Communicator()).run(
             "sod", "density", {"amr.max_level": 1, "stop_time": 0.05}, probe
         )
 
@@ -131,3 +135,24 @@ def test_a_full_verification_resumes_where_it_stopped(monkeypatch):
     whole = run("whole")
     assert np.array_equal(resumed.history, whole.history)
     assert np.array_equal(resumed.final.line("density"), whole.final.line("density"))
+    seen.clear(), seen.extend(range(6))
+    monkeypatch.setattr(runner, "code_digest", lambda folders: "changed")
+    assert len(run("whole").history[0]) == len(seen) - 6
+
+
+@pytest.mark.parametrize("name", ["hydro/gas.py", "_kernels/eos.cpython.so", "networks/a.json", "included_inputs"])
+def test_any_change_to_the_code_outdates_a_verification(name):
+    path, digests = Path("code", name), set()
+    path.parent.mkdir(parents=True)
+    for text in "aab":
+        path.write_text(text)
+        digests.add(runner.code_digest(["code"]))
+    assert len(digests) == 2
+
+
+def test_the_stars_bounds_notice_gravity_that_is_a_thousandth_too_strong(monkeypatch):
+    for factor, passes in ((1, True), (1.001, False)):
+        monkeypatch.setattr(monopole, "GRAVITATIONAL_CONSTANT", factor * GRAVITATIONAL_CONSTANT)
+        section = Section("star", "")
+        stationary_star.check_resolved_star(runner.Runner(Path(), False, Communicator()), section, "MonopoleGrav")
+        assert section.passed == passes

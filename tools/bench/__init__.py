@@ -1,6 +1,7 @@
 """Time the benchmark cases, beside a peer's executable if one is given.
 
-Runs alternate between the two programs, each in a fresh process, and medians are reported.
+Runs alternate between the two programs, each in a fresh process, and medians are reported. The shipped
+cases leave the numerical methods unset, so each program runs with its own defaults.
 """
 
 import argparse
@@ -45,6 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, default=1, help="for castro, which is then also timed on one core")
     parser.add_argument("--ranks", type=int, default=1, help="the same, through mpirun")
     parser.add_argument("--set", action="append", default=[], metavar="key=value", help="an override, for castro alone")
+    parser.add_argument(
+        "--both", action="append", default=[], metavar="key=value", help="an override for castro and upstream alike"
+    )
     parser.add_argument("--folder", type=Path, help="where to write scratch files; by default the system's choice")
 
 
@@ -69,7 +73,9 @@ def _compare(inputs: Path, options: argparse.Namespace, folder: Path) -> None:
         contenders["one core"] = partial(time_castro, inputs, options.set, 1, 1, folder)
         contenders["copies"] = partial(time_copies, inputs, options.set, options.ranks * options.threads, folder)
     if options.peer:
-        contenders["peer"] = partial(time_peer, options.peer, inputs, stellar_files(inputs, folder), folder)
+        contenders["peer"] = partial(
+            time_peer, options.peer, inputs, [*stellar_files(inputs, folder), *options.both], folder
+        )
     ours, *others = zip(*([time() for time in contenders.values()] for _ in range(options.repeats)))
     print(_row("castro", ours))
     timings = dict(zip(list(contenders)[1:], others))
@@ -89,6 +95,9 @@ def run(options: argparse.Namespace) -> None:
         raise CastroError("--repeats, --threads and --ranks must be at least 1.")
     if options.peer and len(options.cases) != 1:
         raise CastroError("a peer is built for one problem and dimension, so name one case with --peer.")
+    if options.both and "athena" in options.cases:
+        raise CastroError("Athena++ does not take castro's keys, so use --set rather than --both.")
+    options.set = [*options.both, *options.set]
     cases = options.cases or [name for name in examples if name.startswith("bench_")]
     for case in cases:
         if not (case in SPECIAL or case in examples or Path(case).is_file()):

@@ -14,9 +14,9 @@ class LoneRank(Communicator):
     """It counts what it would receive. It is asked for nothing, so the cost of packing messages is left out."""
 
     def __init__(self, rank: int, size: int) -> None:
+        self.traffic: Counter[str] = Counter()
         super().__init__()
         self.rank, self.size, self.threads = rank, size, 1
-        self.traffic: Counter[str] = Counter()
         self.gas: Floats = np.empty((0, 1))  # the state of every other rank's cells
 
     def _reduce(self, values: Array, operation: str) -> Array:

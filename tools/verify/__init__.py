@@ -20,7 +20,7 @@ TESTS = ("shock_tubes", "sedov", "rayleigh_taylor", "stationary_star", "dust_col
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tests", nargs="*", metavar="TEST", help=f"some of {', '.join(TESTS)}; by default all")
     parser.add_argument(
-        "--full", action="store_true", help="use the paper's sizes, and resume any such runs in the output folder"
+        "--full", action="store_true", help="use the paper's sizes, and resume such runs of the same code"
     )
     parser.add_argument("-o", "--output", type=Path, default=Path("verification"), metavar="FOLDER")
 

@@ -1,7 +1,9 @@
-"""The runs of a verification. At the paper's sizes they are checkpointed, and finished ones are kept."""
+"""The runs of a verification. At the paper's sizes they are checkpointed, and kept until the code changes."""
 
+import importlib
 import json
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from time import monotonic
 from typing import Any, NamedTuple
@@ -10,12 +12,14 @@ import numpy as np
 import xxhash
 
 import castro
+from castro._kernels.select import chosen_instruction_set
 from castro.arrays import Floats
 from castro.io import directory
 from castro.mesh.communicator import Communicator
 from castro.run.setup import shipped_examples
 
 CHECKPOINT_SECONDS = 300.0
+PACKAGES = ("castro", "castro.inputs", "castro.problems", "castro.tools")
 SAMPLES = 20  # of a probe, evenly spaced in time
 
 
@@ -27,11 +31,23 @@ class Result(NamedTuple):
 Probe = Callable[[castro.Simulation], list[float]]
 
 
+def code_digest(folders: Iterable[str | Path]) -> str:
+    """Of all that a result depends on: modules, kernels, networks, inputs files and the instruction set."""
+    digest = xxhash.xxh3_64(chosen_instruction_set("auto").encode())
+    for folder in map(Path, folders):
+        for path in sorted(folder.rglob("*")):
+            if path.is_file() and path.suffix in ("", ".py", ".so", ".json"):
+                digest.update(os.fsencode(path.relative_to(folder)) + path.read_bytes())
+    return digest.hexdigest()
+
+
 class Runner:
     """Its methods are collective."""
 
     def __init__(self, folder: Path, full: bool, comm: Communicator) -> None:
         self.full, self.comm, self._folder = full, comm, folder
+        folders = (importlib.import_module(name).__path__[0] for name in PACKAGES)
+        self._code = comm.broadcast(code_digest(folders) if full and comm.is_root else "")
 
     def say(self, text: str) -> None:
         if self.comm.is_root:
@@ -42,9 +58,7 @@ class Runner:
     ) -> Result:
         """The end of a shipped example, with some `fields`."""
         changes = (changes or {}) | {"amr.plot_vars": "NONE", "amr.derive_plot_vars": fields}
-        key = xxhash.xxh32_hexdigest(
-            f"{castro.__version__}{changes}".encode() + shipped_examples()[example].read_bytes()
-        )
+        key = xxhash.xxh32_hexdigest(f"{self._code}{changes}".encode())
         folder = self._folder / ("full" if self.full else "reduced") / f"{example}_{key}"
         if not self.comm.broadcast(self.full and (folder / "final").exists()):
             started = monotonic()
