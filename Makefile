@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+SEEDS ?= 0:2000
 CONSTRAINTS ?= constraints.txt
 BIN := $(abspath $(VENV))/bin
 INSTALL := $(BIN)/pip install --quiet --constraint $(CONSTRAINTS)
@@ -7,7 +8,7 @@ export PATH := $(BIN):$(PATH)
 KERNELS := $(wildcard castro/_kernels/*.pyx castro/_kernels/*.pxd castro/_kernels/*.pxi)
 SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/*/*.h)
 
-.PHONY: demo test lint docs verify bench clean
+.PHONY: demo test sweep lint docs verify bench clean
 
 demo: $(VENV)/.installed $(VENV)/.extra-plot
 	rm -rf demo && mkdir demo
@@ -16,6 +17,9 @@ demo: $(VENV)/.installed $(VENV)/.extra-plot
 
 test: $(VENV)/.installed $(VENV)/.extra-test
 	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+sweep: $(VENV)/.installed $(VENV)/.extra-test
+	SWEEP=$(SEEDS) $(BIN)/pytest -q -n 2 tests/sweep
 
 lint: $(VENV)/.installed $(VENV)/.extra-lint
 	$(BIN)/ruff check .

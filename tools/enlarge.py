@@ -128,7 +128,7 @@ def _fill(new: Assembly, dataset: Dataset, below: Ints, ratio: int) -> None:
         hierarchy.average_down(coarse, fine)
         physics.settle(coarse, stepped=False)
     physics.regridded(hierarchy.levels, 0)
-    restart.restore_counters(new, dataset.run, first_level=1)
+    restart.restore_counters(new, dataset.run | {"gravitational_energy_at_start": None}, first_level=1)
     hierarchy.steps[0] = hierarchy.steps[1]  # so that the numbers of outputs carry on
     if new.time_stepper.previous:
         new.time_stepper.previous *= ratio

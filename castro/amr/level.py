@@ -67,7 +67,7 @@ class Level:
 
     @cached_property
     def tiles_by_cover(self) -> tuple[Ints, int]:
-        """Tiles for pointwise kernels, and the number of the first that a finer level covers. All later ones are too."""
+        """Tiles for pointwise kernels, with those that a finer level covers last, and the first of those."""
         if self.inner is None:
             return self.layout.tiles, len(self.layout.tiles)
         uncovered = in_tiles(self.inner.uncovered_cells)

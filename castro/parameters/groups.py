@@ -263,7 +263,7 @@ class Reactions:
     react_rho_max: float = parameter(NO_LIMIT, "Cells denser than this do not burn", at_least=0)
     disable_shock_burning: bool = parameter(True, "Cells inside shocks do not burn")
     shock_detection_threshold: float = parameter(
-        0.6666, "In a shock, the flow converges and the pressure changes by this fraction in a cell", at_least=0
+        0.15, "In a shock, the flow converges and the pressure changes by this fraction in a cell", at_least=0
     )
     dtnuc_e: float = parameter(NO_LIMIT, "Limit a step to burning this fraction of the internal energy", above=0)
     dtnuc_X: float = parameter(NO_LIMIT, "Limit a step to changing a mass fraction by this part of itself", above=0)

@@ -7,7 +7,6 @@ from pathlib import Path
 from time import monotonic
 
 from ..errors import CastroError, InputError
-from ..hydro.totals import integrate
 from ..io import directory, locks
 from ..io.console import Console
 from ..io.fab import box_text
@@ -19,7 +18,6 @@ from .identity import Identity
 from .plotting import plot_fields, write_plotfile
 from .restart import write_checkpoint
 from .resuming import Resumed, resume
-from .stepping import TALLY_UNITS
 
 SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
 
@@ -114,8 +112,7 @@ class Output:
                 self.plots.discard_unfinished()
                 self.checkpoints.discard_unfinished()
             if self._sum_interval > 0 and run.comm.is_root:
-                units = {"time": "s", "dt": "s"} | {item.name: item.unit for item in run.physics.integrals}
-                units |= {name: TALLY_UNITS[name] for name in run.physics.stepper.tallies}
+                units = {"time": "s", "dt": "s"} | run.physics.units
                 step, last_row = (self._step, resumed.last_totals) if resumed else (None, None)
                 self._log = TotalsLog(Path(self._settings.data_log), units, step, self._console.warn, last_row)
         if resumed:
@@ -148,9 +145,7 @@ class Output:
                 self._save_if_unsaved()
 
     def totals(self) -> dict[str, float]:
-        physics = self._run.physics
-        physics.publish(self._run.hierarchy.levels)
-        return integrate(physics.integrals, self._run.hierarchy.levels, physics.catalog) | physics.stepper.tallies
+        return self._run.physics.totals(self._run.hierarchy.levels)
 
     def _report_totals(self, dt: float) -> None:
         totals, time = self.totals(), self._run.hierarchy.time

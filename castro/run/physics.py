@@ -18,7 +18,7 @@ from ..hydro.derived import derived_fields
 from ..hydro.external import ExternalSources
 from ..hydro.kinetics import Kinetics
 from ..hydro.layout import DENSITY, ENERGY, INTERNAL, MOMENTUM, PASSIVE
-from ..hydro.ledger import BURNING, FLOORS, GRAVITY_WORK, SPONGE, Ledger
+from ..hydro.ledger import BURNING, FLOORS, GRAVITY_WORK, SPONGE, UNITS, Ledger
 from ..hydro.open_boundaries import OpenBoundaries
 from ..hydro.overdrafts import Overdrafts
 from ..hydro.ranges import PassiveRanges
@@ -28,7 +28,7 @@ from ..hydro.shocks import ShockDetector
 from ..hydro.sources import Sources
 from ..hydro.state import Catalog
 from ..hydro.stiffness import Stiffness
-from ..hydro.totals import hydro_integrals
+from ..hydro.totals import hydro_integrals, integrate
 from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..parameters import groups
@@ -36,7 +36,7 @@ from .burning_fields import BurningFields
 from .gravity_fields import add_gravity_fields
 from .hooks import Hooks, level_states
 from .setup import Setup
-from .step_limits import StepLimits
+from .step_limits import Stated, StepLimits
 from .stepping import LevelStepper
 from .watch import floored_data_notice
 
@@ -72,9 +72,13 @@ class Physics:
 
         # Tags and a problem's methods might read the gravitational fields, which are otherwise kept only for output.
         stepping_hooks = any(map(hooks.defines, ("tag", "source", "modify_state", "max_time_step")))
-        self.gravity = make_gravity(settings, geometry, self.boundaries.codes, self.boundaries.extend, report)
+        self.notices: list[str] = []
+        faces = self.boundaries
+        self.gravity = make_gravity(settings, geometry, faces.codes, faces.extend, report, exposed=stepping_hooks)
+        self._binding_at_start: float | None = None
         if self.gravity:
             self.integrals += add_gravity_fields(self.catalog, self.gravity)
+            self.gravity.notices = self.notices
         network = setup.network if settings.sources.do_react is not False else None
         in_use = {FLOORS: True, BURNING: network, SPONGE: settings.sources.do_sponge, GRAVITY_WORK: self.gravity}
         self._ledger = ledger = Ledger(account for account, used in in_use.items() if used)
@@ -84,10 +88,10 @@ class Physics:
         self._overdrafts = Overdrafts(gas, self._ranges)
         external = self._make_external_sources()
         self._sources = Sources(settings, self.gravity, external, self._settler, ledger, gas.eos.energy_shift, kernels)
-        self._burner, stated = (
-            None,
-            {"the problem's max_time_step": hooks.max_time_step} if hooks.defines("max_time_step") else {},
-        )
+        self._burner = None
+        stated: dict[str, Stated] = {}
+        if hooks.defines("max_time_step"):
+            stated["the problem's max_time_step"] = hooks.max_time_step
         if network:
             kinetics, reactions = Kinetics(network, gas.eos, settings.integrator), settings.reactions
             shocks = ShockDetector(reactions.shock_detection_threshold, scheme, kernels)
@@ -102,7 +106,7 @@ class Physics:
             settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, geometry.dims
         )
 
-        self.notices = [
+        self.notices += [
             f"amr.refinement_indicators names {name}, which has no keys." for name in self._criteria.undefined
         ]
         if settings.sources.do_react and not setup.network:
@@ -152,6 +156,7 @@ class Physics:
             "tallies": self._ledger.totals,
             "passive_ranges": self._ranges.saved(),
             "thinnest_at_small_pres": self._scheme["thinnest_at_small_pres"],
+            "gravitational_energy_at_start": self._binding_at_start,
         }
 
     def restore_state(self, saved: Mapping[str, Any]) -> None:
@@ -159,6 +164,27 @@ class Physics:
         self._ledger.totals |= saved["tallies"]
         self._ranges.restore(saved.get("passive_ranges"))
         self._scheme["thinnest_at_small_pres"] = saved.get("thinnest_at_small_pres", 0.0)
+        self._binding_at_start = saved.get("gravitational_energy_at_start")
+
+    @property
+    def units(self) -> dict[str, str]:
+        """Of each of the totals."""
+        units = {item.name: item.unit for item in self.integrals} | {name: UNITS[name] for name in self._ledger.totals}
+        return units | ({"gravity_imbalance": "erg"} if self.gravity else {})
+
+    def totals(self, levels: Sequence[Level]) -> dict[str, float]:
+        self.publish(levels)
+        totals = integrate(self.integrals, levels, self.catalog) | self._ledger.totals
+        if self.gravity:  # its work on the gas should equal the fall of the gravitational energy
+            balance = totals["gravity_work"] + totals["gravitational_energy"]
+            if self._binding_at_start is None:
+                self._binding_at_start = balance
+            totals["gravity_imbalance"] = balance - self._binding_at_start
+        return totals
+
+    def start_gravity_budget(self, levels: Sequence[Level]) -> None:
+        if self.gravity and self._binding_at_start is None:
+            self.totals(levels)
 
     def bound_pressure_floor(self, fastest: float) -> None:
         """Gas on the pressure floor may thin until its sound is some times as fast as this, and then gains mass."""
@@ -180,6 +206,7 @@ class Physics:
         if self._floored_initial_data:
             self.notices.append(floored_data_notice(self._ledger.totals))
         self._ledger.totals |= dict.fromkeys(self._ledger.totals, 0.0)
+        self.start_gravity_budget(levels)
 
     def greatest_gravity(self, level: Level) -> float:
         """Of any one component. It must have been published."""

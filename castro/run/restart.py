@@ -158,3 +158,4 @@ def restore(run: Assembly, dataset: Dataset) -> None:
             run.physics.settle(level, stepped=False)
     restore_counters(run, saved)
     run.physics.regridded(hierarchy.levels, 0)
+    run.physics.start_gravity_budget(hierarchy.levels)

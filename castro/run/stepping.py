@@ -22,7 +22,6 @@ RETRIES = 4  # each halves the step
 MAX_SUBSTEPS = 10**5
 SURGE_COURANT_NUMBER = 1.5  # that of a step, by the speeds at its end
 ROUND_OFF = 1e-12  # of a step beside its limit
-TALLY_UNITS = accounts.UNITS
 
 
 class Surge(StepFailure):

@@ -152,7 +152,7 @@ def test_a_falling_cloud_is_second_order(kind, levels):
     assert order_of_convergence(*results) > 1.9
 
 
-@pytest.mark.parametrize("kind", [1, 2, 3, 4])
+@pytest.mark.parametrize("kind", [1, 2, 3, 4, 5])
 def test_energy_in_the_evrard_collapse(kind):
     """In a closed box, through the bounce."""
     one_d = {
@@ -168,7 +168,9 @@ def test_energy_in_the_evrard_collapse(kind):
     simulation.run()
     after = simulation.totals()
     assert after["internal_energy"] > 5 * before["internal_energy"]
-    assert after["total_energy"] == pytest.approx(before["total_energy"], rel=0.01 if kind == 4 else 0.1)
+    assert after["total_energy"] == pytest.approx(before["total_energy"], rel=0.005 if kind >= 4 else 0.1)
+    unexplained = after["total_energy"] - after["gravity_imbalance"] - after["floor_energy"]
+    assert unexplained == pytest.approx(before["total_energy"], rel=1e-11)
 
 
 def test_the_conservative_source_keeps_energy_across_levels():

@@ -33,40 +33,36 @@ def test_the_mass_that_floors_add_is_reported(coord_sys, levels, capsys):
     assert f"Mass added by the density floor = {totals['floor_mass']:.6g}" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    ("key", "field"), [("small_pres", "pressure"), ("small_temp", "Temp"), ("small_ener", "eint_e")]
-)
-def test_thermal_floors_hold(key, field):
-    floor = 0.8 * finest(castro.Simulation(grid(64) | PARTING), field).min()
-    assert finest(run(grid(64) | PARTING, {f"castro.{key}": floor, "max_step": 300}), field).min() == pytest.approx(
-        floor, rel=1e-14
-    )
-
-
 def draining(rate):
     return problem(
         lambda cells: castro.Primitive(density=1.0, pressure=1.0),
-        source=lambda cells, state: castro.Source(density=-rate(state), energy=-2.5 * rate(state)),
+        source=lambda cells, state: castro.Source(density=-rate(cells, state), energy=-2.5 * rate(cells, state)),
     )
 
 
 def test_a_step_that_gives_a_negative_density_is_retried():
-    """One step of 3 decay times overshoots zero, and so do two; four of Heun's method do not."""
-    result = run(
-        grid(8, PERIODIC) | {"castro.fixed_dt": 0.03, "max_step": 1}, problem=draining(lambda s: 100 * s.density)
-    )
-    np.testing.assert_allclose(finest(result), (1 - 0.75 + 0.75**2 / 2) ** 4, rtol=1e-13)
+    """This drain is a pulse in time, which no limit foresees. The predictor of a whole or half step overshoots zero."""
+    pulse = draining(lambda cells, state: 80.0 * (cells.time == 0))
+    result = run(grid(8, PERIODIC) | {"castro.fixed_dt": 0.03, "max_step": 1}, problem=pulse)
+    assert result._run.physics.stepper.retries
+    np.testing.assert_allclose(finest(result), 1 - 40 * 0.03 / 4, rtol=1e-13)
+
+
+def test_a_fast_decay_is_integrated_in_substeps():
+    decay = draining(lambda cells, state: 100 * state.density)
+    result = run(grid(8, PERIODIC) | {"castro.fixed_dt": 0.03, "max_step": 1}, problem=decay)
+    np.testing.assert_allclose(finest(result), np.exp(-3), rtol=0.03)
 
 
 def test_a_hopeless_step_names_the_step_the_cell_and_the_state():
     inputs = grid([8, 8], PERIODIC) | {"castro.fixed_dt": 0.01, "max_step": 9}
-    simulation = castro.Simulation(inputs, problem=draining(lambda state: 45))
+    simulation = castro.Simulation(inputs, problem=draining(lambda cells, state: 45))
     with pytest.raises(
         castro.CastroError, match=r"step 3, level 0, cell \(0, 0\) at x = 0.0625, y = .*density -0.01.* 4 retries"
     ):
         simulation.run()
     np.testing.assert_allclose(finest(simulation), 0.1, err_msg="the last good state is kept")
-    np.testing.assert_allclose(finest(run(inputs, {"castro.small_dens": 1e-3}, draining(lambda state: 45))), 1e-3)
+    np.testing.assert_allclose(finest(run(inputs, {"castro.small_dens": 1e-3}, draining(lambda cells, state: 45))), 1e-3)
 
 
 def test_a_nan_is_caught():

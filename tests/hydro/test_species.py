@@ -43,4 +43,4 @@ def test_a_pure_species_keeps_its_mass(dims, mach, cfl, reconstruction):
 def test_gas_that_crosses_corners_is_not_held_back():
     """More than a cell's mass leaves it in a step. Upwind fluxes would be unstable there."""
     change, blur, third = carry_ball(2, 5, 0.9)
-    assert change < 0.01 and third < 1e-13 and blur < 1.5
+    assert change < 1e-13 and third < 1e-13 and blur < 1.5

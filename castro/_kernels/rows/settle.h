@@ -107,6 +107,10 @@ static void floor_lanes(const Scheme *s, const vec *floors, int rescue, Span spa
 /* Where E - K and rho e differ by less than this part, either will do. */
 #define CLOSE_AGREEMENT 1e-3
 
+/* Cells inherit those errors from coarser levels, whose du is larger. So du^2 counts up to this many times more where
+ * the profile is straight, which it is not in a shock. */
+#define STRAIGHT_PROFILE 255
+
 /* du^2, summed over axes and components. Its one-sided differences must agree, which they do not at a shock's foot. */
 INLINE vec velocity_variance(const long stride[3], const double *was, long n)
 {
@@ -115,8 +119,9 @@ INLINE vec velocity_variance(const long stride[3], const double *was, long n)
         if (!stride[d]) continue;
         vec behind = 1 / load(was - stride[d]), ahead = 1 / load(was + stride[d]);
         for (const double *m = was + MOMENTUM * n; m < was + ENERGY * n; m += n) {
-            vec u = load(m) * volume, du = minmod(u - load(m - stride[d]) * behind, load(m + stride[d]) * ahead - u);
-            sum += du * du;
+            vec u = load(m) * volume, left = u - load(m - stride[d]) * behind, right = load(m + stride[d]) * ahead - u;
+            vec du = minmod(left, right), straight = greater(magnitude(du) - 2 * magnitude(right - left), splat(0));
+            sum += du * du + STRAIGHT_PROFILE * (straight * straight);
         }
     }
     return sum;

@@ -68,7 +68,7 @@ KERNEL void damp_along_fronts(const Scheme *s, const Surroundings *around, Span 
  *
  * A shock's jump is rho W times that of the velocity. Only as much of the change counts as a W of MACH_ALLOWANCE
  * sound speeds would explain, so the weight of the gas is not taken for a shock. */
-#define MACH_ALLOWANCE 4.0
+#define MACH_ALLOWANCE 1.5
 
 KERNEL void flag_shocks(const Scheme *s, const Surroundings *around, Span span, double threshold, double *flags)
 {

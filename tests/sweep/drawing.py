@@ -1,0 +1,195 @@
+"""A valid run on a tiny grid, with every option and a hard flow drawn from one seed."""
+
+import numpy as np
+
+import castro
+from castro.constants import GRAVITATIONAL_CONSTANT
+from support import OUTFLOW, PERIODIC, WALL, grid, problem
+
+SYMMETRY, SLIP_WALL = WALL, 4
+GEOMETRIES = [(0, 1), (0, 2), (0, 2), (0, 3), (1, 1), (1, 2), (1, 2), (2, 1)]  # coord_sys and dimensions
+FLOWS = ("ripples", "blast", "cold ball", "parting", "thin layers")
+SPECIES = {"none": ("He4", "C12", "O16"), "ignition_simple": ("C12", "O16", "Mg24"), "alpha_chain": ("He4", "C12", "O16")}
+PASSIVE_RANGE = (0.3, 0.5)
+
+
+class Case:
+    """`inputs` and `problem` make the run. Without sources and open faces, it `is_closed`."""
+
+    def __init__(self, seed):
+        self.random, self.inputs, self.methods = np.random.default_rng(seed), {}, {}
+        self.draw_matter()
+        self.draw_domain()
+        self.draw_levels()
+        self.draw_scheme()
+        self.draw_floors()
+        self.draw_gravity()
+        self.draw_sources()
+        self.draw_flow()
+        self.problem = problem(**self.methods)
+
+    def pick(self, *choices):
+        return choices[self.random.integers(len(choices))]
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def perhaps(self, key, *choices, probability=0.3):
+        if self.chance(probability):
+            self.inputs[key] = self.pick(*choices)
+
+    def draw_matter(self):
+        self.eos = self.pick("gamma_law", "gamma_law", "gamma_law", "helmholtz", "helmholtz", "polytrope")
+        self.network = self.pick(*SPECIES, "none") if self.eos == "helmholtz" else "none"
+        self.density, self.temperature, self.sound, self.length = 1e6, 3e8, 2e8, 1e8
+        self.inputs |= {"eos.name": self.eos, "network.name": self.network}
+        if self.network == "none":
+            self.inputs |= {"network.species": " ".join(SPECIES["none"]), "network.auxiliaries": "Q"}
+        else:
+            self.length = 1e4  # so that a step burns a part of the fuel
+            self.perhaps("network.screening", "none")
+            self.perhaps("castro.do_react", 0, probability=0.1)
+            self.perhaps("castro.disable_shock_burning", 0)
+            self.perhaps("castro.shock_detection_threshold", 0.6666)
+            self.perhaps("castro.react_T_min", 2e8)
+            self.inputs["castro.react_T_max"] = self.pick(1.5e9, 2.5e9)  # equilibrium is slow, and has its own tests
+            self.perhaps("castro.react_rho_min", 1e4)
+            self.perhaps("castro.react_rho_max", 2e6)
+            self.perhaps("castro.dtnuc_e", 0.5)
+            self.perhaps("castro.dtnuc_X", 2.0)
+            self.perhaps("castro.dtnuc_X_threshold", 0.1)
+        self.inputs["castro.n_advected"] = self.pick(0, 1)
+        self.perhaps("eos.use_eos_coulomb", 0)
+        self.perhaps("eos.eos_assume_neutral", 0)
+
+    def draw_domain(self):
+        self.coord_sys, self.dims = self.pick(*GEOMETRIES)
+        sizes = {1: (16, 32), 2: (8, 12, 16), 3: (8,)}[self.dims]
+        n_cell = np.array([self.pick(*sizes) for _ in range(self.dims)])
+        lo = np.array([self.pick(PERIODIC, SYMMETRY, SLIP_WALL, SLIP_WALL) for _ in n_cell])
+        self.hollow = bool(self.coord_sys) and self.chance(0.25)
+        lo[0] = SYMMETRY if self.coord_sys else lo[0]
+        self.is_closed = self.chance(0.8)
+        hi = np.where(lo == PERIODIC, PERIODIC, self.pick(SLIP_WALL, 5) if self.is_closed else OUTFLOW)
+        self.inputs |= grid(n_cell, lo, hi, self.coord_sys, 0.3 * self.length * self.hollow, self.length)
+        self.inputs["eos.eos_gamma"] = self.pick(1.1, 1.4, 5 / 3)
+        if self.dims > 1 and self.chance(0.15):
+            self.inputs["geometry.prob_hi"][-1] += self.length / 2
+            self.inputs["castro.allow_non_unit_aspect_zones"] = 1
+        if not self.is_closed and self.chance(0.5):
+            self.inputs["castro.fill_ambient_bc"] = 1
+            self.perhaps("castro.ambient_outflow_vel", 1)
+            self.perhaps("castro.ambient_fill_dir", 0)
+
+    def draw_levels(self):
+        self.inputs |= {"amr.blocking_factor": 4, "amr.max_level": self.pick(0, 1, 1, 2 if self.dims < 3 else 1)}
+        if self.inputs["amr.max_level"]:
+            self.inputs |= {
+                "amr.ref_ratio": self.pick([2], [2], [4, 2], [2, 4]) if self.dims < 3 else 2,
+                "amr.regrid_int": self.pick(0, 1, 2, 3),
+                "amr.n_error_buf": self.pick(0, 1),
+                "amr.grid_eff": self.pick(0.7, 0.9),
+                "amr.refinement_indicators": "test",
+                "amr.refine.test.field_name": self.pick("density", "Temp"),
+                "amr.refine.test.relative_gradient": self.pick(0.3, 0.9, 3.0),
+            }
+
+    def draw_scheme(self):
+        self.inputs["max_step"] = 6 if self.inputs["amr.max_level"] else 12
+        self.perhaps("castro.do_hydro", 0, probability=0.05)
+        self.perhaps("castro.ppm_type", 0, 1, probability=0.5)
+        self.perhaps("castro.riemann_solver", 1, 2, probability=0.5)
+        self.perhaps("castro.split", 1)
+        self.perhaps("castro.use_flattening", 0, probability=0.15)
+        self.perhaps("castro.use_pslope", 1)
+        self.perhaps("castro.pslope_cutoff_density", 0.1 * self.density)
+        self.perhaps("castro.hybrid_riemann", 0)
+        self.perhaps("castro.difmag", 0.0, 0.2)
+        self.perhaps("castro.dual_energy_eta1", 1e-3, probability=0.1)
+        self.perhaps("castro.dual_energy_eta2", 0.0, 0.1, probability=0.2)
+        self.perhaps("castro.cfl", 0.3, 0.9)
+        self.perhaps("castro.init_shrink", 0.1)
+        self.perhaps("castro.change_max", 2.0)
+        self.perhaps("castro.max_dt", 0.01 * self.length / self.sound, probability=0.1)
+        self.perhaps("castro.instruction_set", "baseline", probability=0.1)
+        if not self.inputs.get("castro.do_hydro", 1):
+            self.inputs["castro.fixed_dt"] = 0.01 * self.length / self.sound
+
+    def draw_floors(self):
+        pressure = self.density * self.sound**2
+        self.perhaps("castro.small_dens", 1e-5 * self.density, 1e-2 * self.density)
+        self.perhaps("castro.limit_fluxes_on_small_dens", 1)
+        self.perhaps("castro.small_temp", 1e-3 * self.temperature, 0.5 * self.temperature, probability=0.2)
+        self.perhaps("castro.small_pres", 1e-6 * pressure, probability=0.15)
+        self.perhaps("castro.small_ener", 1e-3 * self.sound**2, probability=0.15)
+        self.perhaps("castro.speed_limit", 3 * self.sound, probability=0.15)
+
+    def draw_gravity(self):
+        lo, hi = self.inputs["geometry.prob_lo"], self.inputs["geometry.prob_hi"]
+        center = np.where(self.inputs["castro.lo_bc"] == SYMMETRY, lo, 0.5 * (lo + hi))
+        center[0] *= not self.coord_sys
+        is_ball = self.coord_sys + self.dims == 3 and not self.inputs["geometry.is_periodic"].any()
+        kind = self.pick(None, None, "ConstantGrav", "PoissonGrav", "MonopoleGrav" if is_ball else "PoissonGrav")
+        self.inputs["problem.center"] = center
+        if kind:
+            pull = self.pick(0.3, 3) * self.sound**2 / self.length
+            self.inputs |= {"gravity.gravity_type": kind, "gravity.const_grav": -pull * (kind == "ConstantGrav")}
+            self.perhaps("castro.do_grav", 0, probability=0.05)
+            self.perhaps("castro.grav_source_type", 1, 2, 3, 4, probability=0.5)
+            self.perhaps("gravity.drdxfac", 2)
+            self.perhaps("gravity.max_multipole_order", 2, 6)
+            if kind == "PoissonGrav" and is_ball and self.dims == 3:
+                self.perhaps("gravity.direct_sum_bcs", 1)
+            if self.chance(0.2):
+                mass = 0.01 * pull * self.length**2 / GRAVITATIONAL_CONSTANT
+                self.inputs |= {"castro.use_point_mass": 1, "castro.point_mass": mass}
+
+    def draw_sources(self):
+        crossing = self.length / self.sound
+        if self.chance(0.2):
+            self.inputs |= {"castro.do_sponge": 1, "castro.sponge_timescale": self.pick(1e-4, 0.1) * crossing}
+            self.inputs |= {"castro.sponge_lower_density": 0.01 * self.density}
+            self.inputs |= {"castro.sponge_upper_density": 0.5 * self.density}
+        self.has_drag = self.chance(0.15)
+        if self.has_drag:
+            rate = self.pick(1, 100) / crossing
+
+            def source(cells, state):
+                """Friction, whose work stays in the gas as heat, so that the energy budget still closes."""
+                force = [-rate * state[name] for name in ("xmom", "ymom", "zmom")]
+                return castro.Source(momentum=force, energy=0.0)
+
+            self.methods["source"] = source
+            self.perhaps("castro.add_ext_src", 0, 1)
+
+    def draw_flow(self):
+        self.flow = self.pick(*FLOWS)
+        numbers, phases = self.random.integers(-2, 3, (8, 3, self.dims)), self.random.uniform(0, 7, (8, 3, 1))
+        middle = self.random.uniform(0.2, 0.6, (self.dims, 1))
+        mach = self.pick(3, 30, 1000) if self.eos == "gamma_law" else 3
+        self.methods["initial_state"] = lambda cells: self.gas(cells, numbers, phases, middle, mach)
+
+    def gas(self, cells, numbers, phases, middle, mach):
+        lo, hi = (np.array(corner)[:, None] for corner in (cells.domain.lo, cells.domain.hi))
+        position = (np.array(cells.position) - lo) / (hi - lo)
+        angles = sum(2 * np.pi * numbers[:, :, axis, None] * position[axis] for axis in range(self.dims)) + phases
+        waves = np.cos(angles).mean(axis=1)
+        ball = ((position - middle) ** 2).sum(axis=0) < 0.2**2
+        density, temperature, velocity = {
+            "ripples": (np.exp(waves[3]), np.exp(waves[4]), waves[:3]),
+            "blast": (1 + 9 * (waves[3] > 0.3), 1 + 3 * mach * ball, 0 * waves[:3]),
+            "cold ball": (np.where(ball, 1, 1e-3), np.where(ball, 1, 10) * (3 / mach) ** 2, 3 + waves[:3]),
+            "parting": (1 + 0 * ball, (3 / mach) ** 2, 3 * np.sign(position[0] - middle[0]) + waves[:3]),
+            "thin layers": (1e-3 ** (1 + np.tanh(5 * waves[3])), 1, 2 * waves[:3]),
+        }[self.flow]
+        first, low, high = 1.0 * (waves[5] > 0), *PASSIVE_RANGE
+        fractions = dict(zip(SPECIES[self.network], [0.7 * first, 0.7 * (1 - first) * ball]))
+        fractions[SPECIES[self.network][2]] = 1 - sum(fractions.values())
+        return castro.Primitive(
+            density=self.density * density,
+            temperature=self.temperature * temperature,
+            velocity=list(self.sound * velocity),
+            mass_fractions=fractions,
+            auxiliaries=[np.where(waves[6] > 0, low, high)] * len(cells.auxiliaries),
+            advected=[np.where(ball, low, high)] * self.inputs["castro.n_advected"],
+        )
