@@ -16,6 +16,7 @@ from ..mesh.multifab import Layout, MultiFab, aligned_zeros
 from ..parameters import groups
 from .boundaries import Boundaries
 from .flux_limits import FluxLimits
+from .layout import MOMENTUM
 from .ranges import PassiveRanges
 from .settling import Settler, StepFailure
 
@@ -86,6 +87,8 @@ class Advection:
             self._sweep(level, forcing, dt, Sweep([axis], earlier, before, after, cells, tiles))
             if later:  # ghost cells that copy no valid cell have no limits on their fluxes, and may need the rescue
                 self._settler.settle(level, after, before, rescue=True, swept_axes=[axis], tiles=tiles)
+                level.exchange(after)  # the rest must be exact copies, but only valid cells have had round-off trimmed
+                self._boundaries.mirror(after, MOMENTUM)
             before = after
 
     @staticmethod

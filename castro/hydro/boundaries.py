@@ -70,11 +70,13 @@ class Boundaries:
         for fill in self._fills(field.layout):
             fill.run(field.data, self._signs(fill.face, len(field.data), first_vector))
 
-    def mirror(self, field: MultiFab) -> None:
-        """Continue some scalars beyond the walls alone."""
+    def mirror(self, field: MultiFab, first_vector: int | None = None) -> None:
+        """Continue a field beyond the walls alone."""
+        count = len(field.data)
         for fill in self._fills(field.layout):
             if fill.mirror:
-                fill.run(field.data, np.ones(len(field.data)))
+                signs = np.ones(count) if first_vector is None else self._signs(fill.face, count, first_vector)
+                fill.run(field.data, signs)
 
     def _first_layers(self, layout: Layout) -> list[BoundaryFill]:
         if layout not in self._layers:

@@ -8,9 +8,10 @@ from .._kernels.select import Kernels
 from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..errors import CastroError
+from ..mesh.batch import batches
 from ..mesh.multifab import MultiFab
 from .gas import Gas
-from .layout import DENSITY
+from .layout import DENSITY, ENERGY
 from .ledger import FLOORS, Ledger
 from .thermodynamics import refresh
 
@@ -79,6 +80,22 @@ class Settler:
             self._ledger.open(level, FLOORS)
         if any_failure:
             raise next(filter(None, comm.gather_all(failure)))
+
+    def restore_covered_cells(self, level: Level) -> None:
+        """Floors count only in uncovered cells, so a covered one must keep its children's mass and energy.
+
+        If a regrid uncovers it, they will act on it again.
+        """
+        if level.inner is None or not self._ledger.is_open(level, FLOORS):
+            return
+        for batch in batches(level.geometry, level.inner.covered_cells):
+            mass, energy = added = batch.gather(self._ledger.rows(level, FLOORS))
+            if added.any():
+                u = batch.gather(level.new.data[: self._gas.layout.conserved])
+                kept_energy = u[ENERGY] - energy
+                u *= 1 - mass / u[DENSITY]
+                u[ENERGY] = kept_energy
+                batch.scatter(u, level.new.data[: len(u)])
 
     def local_signal_rate(self, level: Level, state: MultiFab, tiles: Ints) -> float:
         return self._kernels.signal_rate(self._scheme, tiles, state.data, level.geometry.per_dx, level.comm.threads)

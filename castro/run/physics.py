@@ -250,6 +250,7 @@ class Physics:
         except StepFailure as failure:
             where = f"level {level.index}, {failure}, after an exchange between levels"
             raise StepFailure(where, failure.advice) from None
+        self._settler.restore_covered_cells(level)
         self._ledger.commit(level)
 
     def measure_signals(self, level: Level) -> None:

@@ -7,7 +7,9 @@ import castro
 from support import PERIODIC, WALL, grid, problem, refine, run
 
 
-@pytest.mark.parametrize(("n_cell", "ratio", "drift"), [([256], 2, 0), ([128], 4, 0), ([256], 2, 0.5), ([8, 256], 2, 0)])
+@pytest.mark.parametrize(
+    ("n_cell", "ratio", "drift"), [([256], 2, 0), ([128], 4, 0), ([256], 2, 0.5), ([8, 256], 2, 0)]
+)
 def test_regridding_does_not_heat_a_cold_flow(n_cell, ratio, drift):
     """Gas at Mach 4000 coasts towards a caustic, which would form at t = 1. It should keep p / rho^gamma."""
 

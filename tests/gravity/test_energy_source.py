@@ -66,4 +66,6 @@ def test_the_user_is_told_when_an_outflow_face_feeds_a_star(face, told, capsys):
     simulation = castro.Simulation(inputs, problem=problem(cloud))
     mass = simulation.totals()["mass"]
     simulation.run()
-    assert (simulation.totals()["mass"] > 1.01 * mass) == ("in through outflow faces" in capsys.readouterr().err) == told
+    assert (
+        (simulation.totals()["mass"] > 1.01 * mass) == ("in through outflow faces" in capsys.readouterr().err) == told
+    )

@@ -62,7 +62,9 @@ def test_a_hopeless_step_names_the_step_the_cell_and_the_state():
     ):
         simulation.run()
     np.testing.assert_allclose(finest(simulation), 0.1, err_msg="the last good state is kept")
-    np.testing.assert_allclose(finest(run(inputs, {"castro.small_dens": 1e-3}, draining(lambda cells, state: 45))), 1e-3)
+    np.testing.assert_allclose(
+        finest(run(inputs, {"castro.small_dens": 1e-3}, draining(lambda cells, state: 45))), 1e-3
+    )
 
 
 def test_a_nan_is_caught():

@@ -16,7 +16,9 @@ def parting_stellar_gas(cells):
 
 
 @pytest.mark.parametrize("levels", [{}, refine(1, relative_gradient=0.3)])
-@pytest.mark.parametrize("floor", [{}, {"castro.small_temp": 5e7}, {"castro.small_dens": 1e4}, {"castro.small_pres": 1e21}])
+@pytest.mark.parametrize(
+    "floor", [{}, {"castro.small_temp": 5e7}, {"castro.small_dens": 1e4}, {"castro.small_pres": 1e21}]
+)
 @pytest.mark.parametrize("eos", ["gamma_law", "helmholtz", "polytrope"])
 def test_the_energy_budget_closes(eos, floor, levels):
     inputs = grid(64, WALL, coord_sys=1, length=1e8) | {"eos.name": eos, "network.species": "C12", "max_step": 30}
@@ -50,7 +52,10 @@ def test_the_run_says_at_once_when_floors_have_added_a_thousandth(key, value, co
     whole = simulation.totals()["mass" if column == "mass" else "gas_energy"]
     said = ""
     while simulation.totals()[f"floor_{column}"] < 1.01e-3 * whole:
-        assert simulation.totals()[f"floor_{column}"] > 0.99e-3 * whole or ("g, which" if column == "mass" else "erg, which") not in said
+        assert (
+            simulation.totals()[f"floor_{column}"] > 0.99e-3 * whole
+            or ("g, which" if column == "mass" else "erg, which") not in said
+        )
         simulation.step()
         said += capsys.readouterr().err
     assert ("g, which is" if column == "mass" else "erg, which is") in said

@@ -51,7 +51,9 @@ def test_the_weight_of_a_layer_is_not_a_shock(n_cell, speed, flagged):
     def layer(cells):
         height = cells.position[-1]
         density, velocity = 1e6 * np.exp(-height / 1e3), [0] * (cells.dims - 1) + [speed * np.cos(np.pi * height / 8e3)]
-        return castro.Primitive(density=density, pressure=density * 1.5e16, velocity=velocity, mass_fractions={"He4": 1})
+        return castro.Primitive(
+            density=density, pressure=density * 1.5e16, velocity=velocity, mass_fractions={"He4": 1}
+        )
 
     inputs = grid(n_cell, WALL, length=8e3) | {"gravity.gravity_type": "ConstantGrav", "gravity.const_grav": -1.5e13}
     simulation = castro.Simulation(inputs | {"network.name": "alpha_chain", "max_step": 0}, problem=problem(layer))
@@ -70,10 +72,14 @@ def atmosphere(n_cell):
 
 
 @pytest.mark.parametrize("ppm_type", [0, 1, 2])
-@pytest.mark.parametrize(("n_cell", "extra"), [([128], {}), ([4, 64], {"castro.split": 1}), ([64], refine(1, relative_gradient=0.2))])
+@pytest.mark.parametrize(
+    ("n_cell", "extra"), [([128], {}), ([4, 64], {"castro.split": 1}), ([64], refine(1, relative_gradient=0.2))]
+)
 def test_the_top_of_an_atmosphere_is_safe_with_pslope(n_cell, extra, ppm_type):
     """Thin gas that falls from the lid, 1.5 higher, reaches a speed of 1.7."""
-    simulation = castro.Simulation(atmosphere(n_cell) | extra | {"castro.ppm_type": ppm_type}, problem=problem(layer_under_thin_gas))
+    simulation = castro.Simulation(
+        atmosphere(n_cell) | extra | {"castro.ppm_type": ppm_type}, problem=problem(layer_under_thin_gas)
+    )
     before = simulation.totals()
     simulation.run()
     assert simulation.time == 3 and simulation.totals()["mass"] == pytest.approx(before["mass"], rel=1e-13)
@@ -86,5 +92,7 @@ def test_pslope_leaves_gas_below_its_cutoff_alone():
     plain = run(inputs, {"castro.use_pslope": 0}, gas)
     assert_same_bits(run(inputs, {"castro.pslope_cutoff_density": 2}, gas), plain)
     deep = finest(plain) > 0.5
-    speeds = [finest(each, "magvel")[deep].max() for each in (run(inputs, {"castro.pslope_cutoff_density": 0.1}, gas), plain)]
+    speeds = [
+        finest(each, "magvel")[deep].max() for each in (run(inputs, {"castro.pslope_cutoff_density": 0.1}, gas), plain)
+    ]
     assert speeds[0] < 0.05 * speeds[1]

@@ -97,5 +97,7 @@ def test_covered_cells_limit_nothing():
     inputs |= refine(1, in_box_lo=[0, 13e6], in_box_hi=[4e6, 19e6]) | {"network.name": "ignition_simple", "max_step": 5}
     free = run(inputs, problem=problem(shear))
     assert run(inputs, {"castro.dtnuc_e": 0.1}, problem(shear)).time == free.time
-    strict = problem(shear, max_time_step=lambda cells, state: np.where((abs(cells.y - 16e6) < 1e6) & (cells.dx[0] == 1e6), 1e-9, 1))
+    strict = problem(
+        shear, max_time_step=lambda cells, state: np.where((abs(cells.y - 16e6) < 1e6) & (cells.dx[0] == 1e6), 1e-9, 1)
+    )
     assert run(inputs, problem=strict).time == free.time

@@ -9,7 +9,11 @@ from support import OUTFLOW, PERIODIC, WALL, grid, problem
 SYMMETRY, SLIP_WALL = WALL, 4
 GEOMETRIES = [(0, 1), (0, 2), (0, 2), (0, 3), (1, 1), (1, 2), (1, 2), (2, 1)]  # coord_sys and dimensions
 FLOWS = ("ripples", "blast", "cold ball", "parting", "thin layers")
-SPECIES = {"none": ("He4", "C12", "O16"), "ignition_simple": ("C12", "O16", "Mg24"), "alpha_chain": ("He4", "C12", "O16")}
+SPECIES = {
+    "none": ("He4", "C12", "O16"),
+    "ignition_simple": ("C12", "O16", "Mg24"),
+    "alpha_chain": ("He4", "C12", "O16"),
+}
 PASSIVE_RANGE = (0.3, 0.5)
 
 

@@ -8,12 +8,12 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 import pytest
-from sweep.drawing import PASSIVE_RANGE, Case
 
 import castro
 from castro.parameters.declaration import declarations
 from castro.parameters.settings import Settings
-from support import assert_same_bits
+from support import arguments, assert_same_bits
+from sweep.drawing import PASSIVE_RANGE, Case
 
 SEEDS = range(*map(int, os.environ.get("SWEEP", "0:80").split(":")))
 ADDED_ENERGY = ("floor_energy", "released_energy", "sponge_energy", "gravity_work")
@@ -66,7 +66,7 @@ def check_cells(snapshot):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_run(seed):
     case = Case(seed)
-    print(case.flow, case.inputs, sorted(case.methods))
+    print(case.flow, *sorted(case.methods), *arguments(case.inputs))
     simulation = castro.Simulation(case.inputs, problem=case.problem)
     before = integrals(simulation)
     while not simulation.finished:

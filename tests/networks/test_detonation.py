@@ -1,0 +1,41 @@
+"""With default settings, a detonation runs at the Chapman-Jouguet speed however thin its front is."""
+
+import numpy as np
+import pytest
+
+import castro
+from support import OUTFLOW, WALL, grid, problem, refine
+
+
+def speed(fuel, density, length, ignition, settings):
+    def gas(cells):
+        temperature = np.where(cells.x < 0.06 * length, ignition, 5e7)
+        return castro.Primitive(density=density, temperature=temperature, mass_fractions=fuel)
+
+    inputs = grid(80, WALL, OUTFLOW, length=length) | {"eos.name": "helmholtz", "network.name": "alpha_chain"}
+    inputs |= {"max_step": 400, "castro.init_shrink": 0.1, "integrator.atol_spec": 1e-6, "integrator.rtol_enuc": 1e-4}
+    simulation, times, fronts = castro.Simulation(inputs | settings, problem=problem(gas)), [], [0]
+    while fronts[-1] < 0.9 * length and not simulation.finished:
+        simulation.step()
+        x, pressure = simulation.snapshot().line("pressure")
+        times.append(simulation.time)
+        fronts.append(x[pressure > 1.5 * pressure[-1]].max(initial=0))
+    late = np.array(fronts[1:]) > 0.45 * length
+    return np.polyfit(np.array(times)[late], np.array(fronts[1:])[late], 1)[0]
+
+
+# The speeds are the least that the Hugoniot of the 13 nuclei in equilibrium allows, with the Helmholtz EOS.
+@pytest.mark.parametrize(
+    ("fuel", "density", "length", "ignition", "settings", "exact"),
+    [
+        ({"He4": 1}, 1e7, 4e8, 4e9, {}, 1.4448e9),
+        ({"He4": 1}, 2e8, 4e4, 4e9, refine(1, field_name="pressure", relative_gradient=0.2), 1.3389e9),
+        ({"C12": 0.5, "O16": 0.5}, 1e9, 4e5, 1.05e10, {}, 1.3203e9),
+    ],
+)
+def test_the_speed_of_a_detonation(fuel, density, length, ignition, settings, exact):
+    assert speed(fuel, density, length, ignition, settings) == pytest.approx(exact, rel=0.03)
+
+
+def test_burning_inside_the_shock_makes_it_too_fast():
+    assert speed({"He4": 1}, 2e8, 4e4, 4e9, {"castro.disable_shock_burning": 0}) > 1.15 * 1.3389e9
