@@ -33,6 +33,7 @@ def settle(Scheme scheme, const int64_t[:, ::1] tiles, double[:, ::1] state, dou
     cdef Outcome total = Outcome(0, 0, -1)
     settling.gas_constants, settling.per_dx, settling.rescue = &gas_constants[0], per_dx, rescue
     settling.swept, settling.stride = bool(swept_axes), [axis in swept_axes for axis in range(3)]
+    settling.unfinished = 0 < len(swept_axes) < np.count_nonzero(per_dx)
     for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
         outcome[n] = settle_tile(&scheme, settling, regions_of(tiles) + n, state.shape[1], &state[0, 0],
                                  &previous[0, 0], &added[0, 0], n >= first_covered)

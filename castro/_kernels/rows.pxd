@@ -171,7 +171,7 @@ cdef extern from "rows/settle.h" nogil:
     ctypedef struct Settling:
         const double *gas_constants
         double per_dx[3]
-        int rescue, swept
+        int rescue, swept, unfinished
         long stride[3]
 
     ctypedef struct Outcome:

@@ -114,7 +114,7 @@ class Overdrafts:
         bounds = self._bounds(np.concatenate([before[:, :, None], lenders], axis=-1))
         beyond, room = self._excess(state, bounds), -self._excess(pool, bounds)
         real = self._excess(state, bounds, state[DENSITY] + pool[DENSITY]) > 0
-        needy = real.any(axis=(0, 1))
+        needy = np.asarray(real.any(axis=(0, 1)))
         fractions = MARGIN * np.where(real, beyond / room.clip(0), 0).max(axis=(0, 1))
         fractions = np.where(np.isfinite(fractions) & (state[DENSITY] > 0), fractions, 0)  # a wider reach may help
         mixed = state + fractions * pool

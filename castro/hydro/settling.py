@@ -19,7 +19,7 @@ from .thermodynamics import refresh
 class StepFailure(CastroError):
     """A state that cannot be used. A smaller step may avoid it."""
 
-    def __init__(self, message: str, advice: str) -> None:
+    def __init__(self, message: str, advice: str = "") -> None:
         super().__init__(message)
         self.advice = advice
 

@@ -6,7 +6,7 @@ answers a change of the state. That rate is found by changing each cell's heat, 
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class SourceLimits(NamedTuple):
     warming: float = 0.0  # the largest rate of the square of the sound speed
 
 
-def _varies(*parts: object) -> bool:
+def _varies(*parts: Any) -> bool:
     """Only an array can depend on the state."""
     for part in parts:
         values = part.values() if isinstance(part, dict) else part if isinstance(part, list | tuple) else [part]

@@ -96,7 +96,7 @@ class Communicator:
             self._mpi.Allreduce(np.ascontiguousarray(values), result, self._operations[operation])
         return result
 
-    def maximum(self, *values: float) -> list[float]:
+    def maximum(self, *values: float | np.bool_) -> list[float]:
         return self._reduce(np.array(values, float), "max").tolist()
 
     def add(self, values: Array) -> Array:

@@ -245,6 +245,8 @@ class Physics:
         return self._sources.after_reflux(levels)
 
     def settle(self, level: Level, *, stepped: bool) -> None:
+        if self._ledger.is_open(level, FLOORS):  # with entries for the initial data, which averaging has replaced
+            self._ledger.commit(level)
         try:
             self._settler.settle(level, level.new, level.old if stepped else level.new, rescue=True)
         except StepFailure as failure:

@@ -18,7 +18,7 @@ UPSTREAM_ERRORS = {"sod": 3.14e-3, "double_rarefaction": 6.14e-3, "strong_shock"
 def test_the_papers_shock_tubes_are_as_accurate_as_upstreams(name):
     result = run(name, QUIET | {"castro.init_shrink": 0.1}).snapshot()
     assert result.finest_level == 2
-    assert errors.shock_tube_error(result, name) < 1.15 * UPSTREAM_ERRORS[name]
+    assert errors.shock_tube_error(result, name) < 1.05 * UPSTREAM_ERRORS[name]
 
 
 def test_the_double_rarefaction_converges_with_ratio_4():
@@ -32,7 +32,7 @@ def test_adaptive_blasts_are_as_accurate_as_upstreams(name):
     """Upstream's errors were measured against the same exact solution."""
     result = run(name, QUIET).snapshot()
     assert result.finest_level == 3
-    assert errors.blast_error(result) < 1.1 * UPSTREAM_BLAST_ERRORS[name][3]
+    assert errors.blast_error(result) < 1.05 * UPSTREAM_BLAST_ERRORS[name][3]
 
 
 def off_center_blast(cells):
@@ -179,7 +179,8 @@ def test_a_level_appears_and_vanishes_without_changing_totals_or_making_extrema(
         for name in ("mass", "x_momentum", "gas_energy", "mass_A", "mass_B"):
             assert simulation.totals()[name] == pytest.approx(totals[name], rel=1e-13)
         assert abs(finest(now, "xmom")).max() <= abs(finest(start, "xmom")).max(), "the wall mirrors it"
-        for field in ("density", "rho_E", "X(A)", "X(B)", "X(C)"):
+        assert finest(now, "pressure").min() > 0.5, "the motion that finer cells resolve comes out of the heat"
+        for field in ("density", "X(A)", "X(B)", "X(C)"):
             assert finest(start, field).min() - 1e-13 <= finest(now, field).min()
             assert finest(now, field).max() <= finest(start, field).max() + 1e-13
     assert levels == [0, 1, 0]

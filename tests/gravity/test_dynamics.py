@@ -176,7 +176,7 @@ def test_energy_in_the_evrard_collapse(kind):
 def test_the_conservative_source_keeps_energy_across_levels():
     """With uniform gravity in a closed box, and a fixed, level band of fine cells."""
     inputs = grid([16, 16], WALL) | refine(1, 4, in_box_lo=[0, 0.3], in_box_hi=[1, 0.6]) | {"max_step": 20}
-    inputs |= {"gravity.gravity_type": "ConstantGrav", "gravity.const_grav": -1}
+    inputs |= {"gravity.gravity_type": "ConstantGrav", "gravity.const_grav": -1, "castro.grav_source_type": 4}
     simulation = castro.Simulation(
         inputs, problem=problem(lambda cells: castro.Primitive(density=1 + cells.x, pressure=1))
     )

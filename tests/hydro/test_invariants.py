@@ -122,14 +122,15 @@ def test_rayleigh_taylor_stays_mirror_symmetric(reconstruction, solver, split):
     assert np.array_equal(density, density[::-1]) and np.array_equal(sideways, -sideways[::-1])
 
 
-def test_an_atmosphere_in_a_closed_box_is_the_same_along_x_y_and_z():
+@pytest.mark.parametrize("source_type", [4, 5])
+def test_an_atmosphere_in_a_closed_box_is_the_same_along_x_y_and_z(source_type):
     def atmosphere(cells):
         return castro.Primitive(density=np.exp(-2 * cells.position[-1]), pressure=np.exp(-2 * cells.position[-1]))
 
     profiles = []
     for shape in ([32], [4, 32], [4, 4, 32]):
         inputs = grid(shape, WALL) | {"gravity.gravity_type": "ConstantGrav", "gravity.const_grav": -2, "stop_time": 2}
-        simulation = castro.Simulation(inputs, problem=problem(atmosphere))
+        simulation = castro.Simulation(inputs, {"castro.grav_source_type": source_type}, problem=problem(atmosphere))
 
         def mass_and_energy(simulation=simulation):
             position, volume, density = simulation.snapshot().cells("density")
@@ -139,7 +140,9 @@ def test_an_atmosphere_in_a_closed_box_is_the_same_along_x_y_and_z():
 
         before = mass_and_energy()
         simulation.run()
-        assert mass_and_energy() == pytest.approx(before, rel=1e-13)
+        imbalance = simulation.totals()["gravity_imbalance"] if source_type == 5 else 0
+        assert mass_and_energy() == pytest.approx((before[0], before[1] + imbalance), rel=1e-13)
+        assert abs(imbalance) < 1e-3 * before[1]
         assert finest(simulation, "MachNumber").max() < 0.02
         profiles.append(finest(simulation).reshape(-1, 32))
     assert all((profile == profiles[0]).all() for profile in profiles)

@@ -27,6 +27,7 @@ BINDING |= {"Cr48": 411.4720, "Fe52": 447.6996, "Ni56": 483.9957}
 NUMPY_CARBON = """
 import numpy as np, castro
 class Carbon(castro.Network):
+    temperature_range = (1e7, 1e10)
     binding_energies = {"C12": 92.16294, "O16": 127.62093, "Mg24": 198.25790}
     def rates(self, density, temperature, x):
         t9 = temperature / 1e9
@@ -59,7 +60,7 @@ def test_carbon_burning_against_scipy_and_the_same_network_in_numpy(eos, density
 
     def rate(_, x):
         t = gas(x[0], energy=gas(0.5, temperature=temperature).energy + CARBON_ENERGY * (0.5 - x[0])).temperature
-        return namespace["Carbon"]().rates(density, t, {"C12": x})["C12"]
+        return namespace["Carbon"]().rates(density, t.clip(max=1e10), {"C12": x})["C12"]
 
     expected = solve_ivp(rate, (0, duration), [0.5], method="LSODA", rtol=1e-9, atol=1e-13).y[0, -1]
     assert 0.5 - expected > 1e-5

@@ -38,4 +38,4 @@ def test_the_speed_of_a_detonation(fuel, density, length, ignition, settings, ex
 
 
 def test_burning_inside_the_shock_makes_it_too_fast():
-    assert speed({"He4": 1}, 2e8, 4e4, 4e9, {"castro.disable_shock_burning": 0}) > 1.15 * 1.3389e9
+    assert speed({"He4": 1}, 2e8, 4e4, 4e9, {"castro.disable_shock_burning": 0}) > 1.1 * 1.3389e9

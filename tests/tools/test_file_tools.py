@@ -220,4 +220,4 @@ def test_a_ranks_step_does_the_same_work_among_any_number_of_boxes(monkeypatch):
                 assert max(largest, default=0) <= 1
                 traffic[across] = [comm.traffic[kind] for kind in ("messages", "bytes", "reductions")]
             largest.clear(), comm.traffic.clear()
-    assert traffic[4] == traffic[12] and traffic[4] == [26, 8 * 8 * (24**3 - 16**3), 3]
+    assert traffic[4] == traffic[12] and traffic[4] == [26, 8 * 8 * (24**3 - 16**3), 5]

@@ -110,7 +110,7 @@ def test_verify_reports_each_error_and_fails_with_any(monkeypatch):
     assert report.count("<td class=pass>") == report.count("data:image/png") == 2 and "FAIL>" not in report
     monkeypatch.setattr(shock_tubes, "UPSTREAM", {"sod": 1e-3})
     assert main(["verify", "shock_tubes"]) == 1
-    assert "<td>0.00322<td>0.0011<td class=FAIL>" in Path("verification/report.html").read_text()
+    assert "<td>0.00323<td>0.0011<td class=FAIL>" in Path("verification/report.html").read_text()
 
 
 def test_a_full_verification_resumes_where_it_stopped(monkeypatch):

@@ -8,6 +8,7 @@ typedef struct {
     double per_dx[3];            /* zero beyond the last dimension */
     int rescue;                  /* floor a density that is not positive, instead of failing */
     int swept;                   /* whether the change was a hydro step, rather than an exchange between levels */
+    int unfinished;              /* whether more sweeps of a split step will follow */
     long stride[3];              /* to the previous state's neighbours, along the axes of that step; otherwise zero */
 } Settling;
 
@@ -127,7 +128,14 @@ INLINE vec velocity_variance(const long stride[3], const double *was, long n)
     return sum;
 }
 
-/* Dual energy: E - K sets rho e, unless it is lost in the errors of K. */
+INLINE vec kinetic_energy(const double *u, long n)
+{
+    vec volume = 1 / load(u), m[3] = {load(u + MOMENTUM * n), load(u + (MOMENTUM + 1) * n), load(u + (MOMENTUM + 2) * n)};
+    return 0.5 * (m[0] * (m[0] * volume) + m[1] * (m[1] * volume) + m[2] * (m[2] * volume));
+}
+
+/* Dual energy: E - K sets rho e, unless it is lost in the errors of K. One sweep of a split step cannot judge the
+ * errors that other axes have left, so it passes on only the difference that it has made itself. */
 INLINE vec internal_energy(const Scheme *s, const Settling *with, vec rho, vec energy, vec kinetic, vec rho_e,
                            const double *was, long n)
 {
@@ -137,6 +145,11 @@ INLINE vec internal_energy(const Scheme *s, const Settling *with, vec rho, vec e
     if (s->dual_energy_threshold > 0 && any(reliable & ~agrees)) {
         if (with->swept) agrees |= below(UNRESOLVED_MOTION * rho * velocity_variance(with->stride, was, n), thermal + shift);
         reliable &= agrees;
+    }
+    if (with->unfinished) {
+        vec inherited = (load(was + ENERGY * n) - kinetic_energy(was, n)) - load(was + INTERNAL * n);
+        thermal = rho_e + ((thermal - rho_e) - inherited);
+        reliable &= positive(thermal + shift);
     }
     return choose(reliable, thermal, rho_e);
 }
@@ -171,7 +184,7 @@ KERNEL void settle_cells(const Scheme *scheme, const Settling *settling, Span sp
 
         vec rho = load(u), volume = 1 / rho;
         vec m[3] = {load(u + MOMENTUM * n), load(u + (MOMENTUM + 1) * n), load(u + (MOMENTUM + 2) * n)};
-        vec kinetic = 0.5 * (m[0] * (m[0] * volume) + m[1] * (m[1] * volume) + m[2] * (m[2] * volume));
+        vec kinetic = kinetic_energy(u, n);
         vec rho_e = internal_energy(&s, &with, rho, load(u + ENERGY * n), kinetic, load(u + INTERNAL * n), was, n);
 
         vec most_kinetic = 0.5 * s.speed_limit * s.speed_limit * rho;
