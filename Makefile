@@ -5,7 +5,7 @@ CONSTRAINTS ?= constraints.txt
 BIN := $(abspath $(VENV))/bin
 INSTALL := $(BIN)/pip install --quiet --constraint $(CONSTRAINTS)
 export PATH := $(BIN):$(PATH)
-KERNELS := $(wildcard castro/_kernels/*.pyx castro/_kernels/*.pxd castro/_kernels/*.pxi)
+KERNELS := $(shell find castro/_kernels -name '*.pyx' -o -name '*.px[di]')
 SOURCES := pyproject.toml setup.py $(KERNELS) $(wildcard castro/_kernels/*/*.h)
 
 .PHONY: demo test sweep lint docs verify bench clean
@@ -37,7 +37,7 @@ bench: $(VENV)/.installed
 	$(BIN)/castro-tools bench
 
 clean:
-	rm -rf $(VENV) build demo dist *.egg-info castro/_kernels/*.so
+	rm -rf $(VENV) build demo dist *.egg-info castro/_kernels/*.so castro/_kernels/*/*.so
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

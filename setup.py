@@ -37,26 +37,46 @@ DIRECTIVES = {
 }
 
 
+def dotted(path: Path) -> str:
+    return ".".join(path.with_suffix("").parts)
+
+
+def build_for(instruction_set: str, translated: Extension) -> Extension:
+    """One more compilation of the C that Cython has made of a vectorized.pyx, under a name of its own."""
+    source = Path(translated.sources[0])
+    wrapper = source.with_name(f"{source.stem}_{instruction_set}.c")
+    text = f'#define PyInit_{source.stem} PyInit_{wrapper.stem}\n#include "{source.name}"\n'
+    if not wrapper.is_file() or wrapper.read_text() != text:
+        wrapper.write_text(text)
+    return Extension(
+        f"{translated.name}_{instruction_set}",
+        [str(wrapper)],
+        include_dirs=translated.include_dirs,
+        depends=[*translated.depends, str(source)],
+        extra_compile_args=FLAGS + X86_FLAGS.get(instruction_set, []),
+    )
+
+
 def extensions() -> list[Extension]:
-    """One extension a .pyx file. A name that ends in an instruction set is compiled for that set."""
-    on_x86 = platform.machine().lower() in ("x86_64", "amd64")
-    found = []
-    for source in sorted(KERNELS.glob("*.pyx")):
-        vector_flags = X86_FLAGS.get(source.stem.rpartition("_")[2], [])
-        if on_x86 or not vector_flags:
-            found.append(
-                Extension(
-                    f"castro._kernels.{source.stem}",
-                    [str(source)],
-                    include_dirs=[str(KERNELS)],
-                    depends=[
-                        str(path) for path in KERNELS.glob("*/*.h" if "microphysics" in source.stem else "rows/*.h")
-                    ],
-                    extra_compile_args=FLAGS + vector_flags,
-                )
-            )
+    """One for each .pyx file. A subject's vectorized.pyx gives one for each instruction set."""
+    headers = [str(path) for path in KERNELS.glob("*/*.h")]
+    sources = [
+        Extension(dotted(path), [str(path)], include_dirs=[str(KERNELS)], depends=headers, extra_compile_args=[*FLAGS])
+        for path in sorted(KERNELS.rglob("*.pyx"))
+    ]
     # Cython's support for memoryviews is compiled once, here, rather than into every module.
-    return [*found, Extension(SHARED, ["build/castro/_kernels/_cython_support.c"], extra_compile_args=["-O2", "-g0"])]
+    sources.append(Extension(SHARED, ["build/castro/_kernels/_cython_support.c"], extra_compile_args=["-O2", "-g0"]))
+    on_x86 = platform.machine().lower() in ("x86_64", "amd64")
+    instruction_sets = ["baseline", *X86_FLAGS] if on_x86 else ["baseline"]
+    found = []
+    for module in cythonize(
+        sources, build_dir="build", compiler_directives=DIRECTIVES, shared_utility_qualified_name=SHARED
+    ):
+        if module.name.endswith(".vectorized"):
+            found += [build_for(name, module) for name in instruction_sets]
+        else:
+            found.append(module)
+    return found
 
 
 class BuildKernels(build_ext):
@@ -88,9 +108,4 @@ class BuildKernels(build_ext):
         return True
 
 
-setup(
-    ext_modules=cythonize(
-        extensions(), build_dir="build", compiler_directives=DIRECTIVES, shared_utility_qualified_name=SHARED
-    ),
-    cmdclass={"build_ext": BuildKernels},
-)
+setup(ext_modules=extensions(), cmdclass={"build_ext": BuildKernels})

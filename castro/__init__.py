@@ -3,8 +3,8 @@
 from .eos.compiled import CompiledEquationOfState
 from .eos.interface import Composition, EquationOfState
 from .errors import CastroError, InputError
-from .hydro.gas import Primitive, Source
-from .hydro.state import State
+from .fluid.gas import Primitive, Source
+from .fluid.state import State
 from .hydrostatic import isentropic_model
 from .io.snapshot import Snapshot, load
 from .mesh.boundary_plan import Face

@@ -15,16 +15,21 @@ from .parameters import listing
 from .parameters.declaration import declarations
 from .problem import Problem
 from .run import summary
-from .run.assembly import Assembly
+from .run.driver import Driver
+from .run.packages import SHIPPED
 from .run.setup import InputsSource, Overrides, Setup, shipped_examples
-from .run.user_code import load_problem, shipped_problems
 from .simulation import Simulation
+from .user_code import load_problem, shipped_problems
 from .version import VERSION
 
 COMMON_KEYS = """
     castro.problem max_step stop_time amr.n_cell amr.max_level castro.cfl castro.ppm_type
     amr.plot_int amr.derive_plot_vars amr.check_int amr.restart
 """.split()  # noqa: SIM905
+
+
+def run_sections() -> list[listing.Section]:
+    return list(listing.sections_of(group for package in SHIPPED for group in package.PARAMETERS))
 
 
 def problem_sections() -> list[listing.Section]:
@@ -36,7 +41,7 @@ def problem_sections() -> list[listing.Section]:
 
 
 def _parser() -> argparse.ArgumentParser:
-    declared = {item.key: item for _, _, items in listing.run_sections() for item in items}
+    declared = {item.key: item for _, _, items in run_sections() for item in items}
     common = listing.as_plain_text(
         [("Common parameters", "--parameters lists them all.", [declared[key] for key in COMMON_KEYS])]
     )
@@ -63,7 +68,7 @@ def _check(inputs: InputsSource, overrides: Overrides) -> None:
     with reporting_notices(notices.append), comm.together():
         setup = Setup.read(inputs, overrides)
         with setup.inputs.locating_errors():
-            run = Assembly(setup, comm, console.say)
+            run = Driver(setup, comm, console.say)
     if comm.maximum(not run.fits_in_memory)[0]:
         for notice in notices + setup.notices + run.physics.notices:
             console.warn(notice)
@@ -80,7 +85,7 @@ def _run(arguments: Sequence[str] | None) -> None:
     flags = [word for word in words if word.startswith("--") or word == "-h"]
     options, words = parser.parse_args(flags), [word for word in words if word not in flags]
     if options.parameters:
-        print(listing.as_plain_text([*listing.run_sections(), *problem_sections()]))
+        print(listing.as_plain_text([*run_sections(), *problem_sections()]))
         return
     if not words:
         parser.error("name an inputs file or a shipped example, as in: castro sod")

@@ -60,6 +60,7 @@ def isentropic_model(
         return math.exp(np.interp(math.log(rho), *logs))
 
     def imbalance(rho: float, below: float, pull: float) -> float:
+        """The paper's equation 49."""
         return pressure_at(rho) - pressure_at(below) - 0.5 * width * (rho + below) * pull
 
     densities, mass = np.full(zones, least_density), 0.0

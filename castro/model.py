@@ -13,7 +13,7 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import CastroError, Notice, abridged
-from .hydro.gas import Primitive
+from .fluid.gas import Primitive
 from .networks.species import Species, long_name, short_name
 from .parameters.text import read_lines, to_float
 
@@ -128,7 +128,7 @@ class Model:
         names = _column_names(header, len(rows), path)
         for number, row in rows.items():
             if len(row) != len(names) + 1:
-                hint = " If a comma is a decimal point there, write a point." * (len(row) > len(names) + 1)
+                hint = " If a comma is a decimal point there, write a point." if len(row) > len(names) + 1 else ""
                 raise CastroError(f"{path}:{number}: expected {len(names) + 1} numbers, but found {len(row)}.{hint}")
         table = np.array(list(rows.values()))
         model = cls(table[:, 0], dict(zip(names, table[:, 1:].T)))

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from .arrays import Bools, Floats
 from .eos.interface import EquationOfState
 from .errors import CastroError
-from .hydro.gas import Gas, Primitive, Source
-from .hydro.state import Catalog, State
+from .fluid.gas import Gas, Primitive, Source
+from .fluid.state import Catalog, State
 from .mesh import boxes as box
 from .mesh import regions
 from .mesh.batch import Batch

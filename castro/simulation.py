@@ -1,19 +1,21 @@
 """A simulation: its parts, joined, and its main loop."""
 
 import os
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
 from .errors import CastroError, InputError, reporting_notices
-from .hydro.settling import StepFailure
+from .fluid.cleaning import StepFailure
 from .io.console import Console
 from .io.snapshot import Snapshot, load
 from .mesh.communicator import Communicator
+from .package import Package
 from .problem import Problem
 from .run import summary
-from .run.assembly import Assembly
+from .run.driver import Driver
 from .run.identity import Identity
 from .run.output import Output
 from .run.plotting import take_snapshot
@@ -29,6 +31,7 @@ class Simulation:
     `inputs` is an inputs file, the name of a shipped example, or a dict of keys and values. `overrides`
     is such a dict, or a list of "key=value" strings. `problem` takes the place of castro.problem.
     `comm` is an mpi4py communicator whose ranks do this run; by default, all that were launched.
+    `packages` are pieces of physics to add to the shipped ones.
     Creating a simulation checks everything and sets up the initial state, but writes nothing.
     """
 
@@ -40,6 +43,7 @@ class Simulation:
         problem: Problem | type[Problem] | None = None,
         verbose: bool = False,
         comm: Any = None,
+        packages: Sequence[type[Package]] = (),
     ) -> None:
         started, ranks = monotonic(), Communicator.world(comm)
         self._comm, self._console = ranks, Console(ranks.is_root, verbose)
@@ -47,10 +51,10 @@ class Simulation:
             self._console.warn(notice)
         with reporting_notices(self._console.warn):
             with ranks.together():
-                setup = Setup.read(inputs, overrides, problem)
+                setup = Setup.read(inputs, overrides, problem, packages)
             identity = Identity.new(setup, ranks)
             with ranks.together(), setup.inputs.locating_errors():
-                self._run = Assembly(setup, ranks, self._console.say)
+                self._run = Driver(setup, ranks, self._console.say)
                 self._run.check_memory()
                 self._output = Output(self._run, self._console, identity)
                 self._stop_watch = StopWatch(setup.settings.restart.max_walltime, ranks, started)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from castro.cli import problem_sections
+from castro.cli import problem_sections, run_sections
 from castro.parameters import listing
 
 INTRODUCTION = """\
@@ -16,5 +16,5 @@ Each entry gives a key, its type and its default; ``castro --parameters`` prints
 
 """
 
-sections = [*listing.run_sections(), *problem_sections()]
+sections = [*run_sections(), *problem_sections()]
 Path(__file__).with_name("parameters.rst").write_text(INTRODUCTION + listing.as_restructured_text(sections))

@@ -8,8 +8,9 @@ from support import ROOT
 
 # A part may import those that come after it.
 ORDER = """
-    __main__ tools cli problems commands __init__ simulation run problem hydrostatic model
-    hydro gravity io eos networks multigrid amr parameters mesh _kernels amounts arrays constants errors version
+    __main__ tools cli problems commands __init__ simulation run hooks reactions sponge gravity hydro package
+    problem hydrostatic model fluid io eos networks multigrid amr user_code parameters mesh _kernels
+    amounts arrays constants errors version
 """.split()  # noqa: SIM905
 
 
@@ -41,6 +42,20 @@ def test_parts_import_only_those_below_them():
     for name, imported in IMPORTS.items():
         for other in (each for each in imported if each.split(".")[0] == "castro"):
             assert ORDER.index(part_of(name)) <= ORDER.index(part_of(other)), f"{name} imports {other}"
+
+
+def test_only_the_one_list_names_a_package():
+    """The benchmarks of single solves are tools, and so are above it."""
+    packages = {"hooks", "reactions", "sponge", "gravity", "hydro"}
+    for name, imported in IMPORTS.items():
+        kernels = {each.split(".")[2] for each in imported if each.startswith("castro._kernels.")}
+        named = ({part_of(each) for each in imported if each.startswith("castro.")} | kernels) & packages
+        assert (
+            named <= {part_of(name)}
+            or name == "castro.run.packages"
+            or ".tools.bench." in name
+            or (part_of(name) == "_kernels" and named == {name.split(".")[2]})
+        ), name
 
 
 def test_no_modules_import_each_other():

@@ -9,7 +9,7 @@ import pytest
 
 from support import ROOT
 
-PROGRAM = """#include "matter/elementary.h"
+PROGRAM = """#include "vectors/elementary.h"
 #include <stdio.h>
 int main(void) { volatile double x = 0.3; printf("%.17g", exponential(splat(x))[0]); }
 """

@@ -24,7 +24,7 @@ from castro.parameters.declaration import as_text
 from castro.parameters.settings import SYMMETRY
 from castro.parameters.text import find_file, has_extension
 from castro.run import restart
-from castro.run.assembly import Assembly
+from castro.run.driver import Driver
 from castro.run.identity import Identity
 from castro.run.setup import Setup
 
@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _growth(old: Assembly, options: argparse.Namespace) -> tuple[Ints, Ints]:
+def _growth(old: Driver, options: argparse.Namespace) -> tuple[Ints, Ints]:
     """The old base cells to add below and above, along each axis."""
     geometry, codes = old.setup.geometry, old.physics.boundaries.codes
     if not 2 <= options.factor <= 1024 or len(options.about) not in (1, geometry.dims) or all(geometry.periodic):
@@ -70,7 +70,7 @@ def _growth(old: Assembly, options: argparse.Namespace) -> tuple[Ints, Ints]:
     return growth[0].astype(int), growth[1].astype(int)
 
 
-def _new_settings(old: Assembly, below: Ints, above: Ints, ratio: int) -> dict[str, Any]:
+def _new_settings(old: Driver, below: Ints, above: Ints, ratio: int) -> dict[str, Any]:
     """Settings by level move up one, so that each old level keeps its own."""
     geometry, settings = old.setup.geometry, old.settings
     dx, n_cell = geometry.dx[: geometry.dims], (geometry.n_cell + below + above) // ratio
@@ -97,7 +97,7 @@ def _new_settings(old: Assembly, below: Ints, above: Ints, ratio: int) -> dict[s
     return changes
 
 
-def _new_boxes(new: Assembly, dataset: Dataset, offsets: list[Ints]) -> list[Ints]:
+def _new_boxes(new: Driver, dataset: Dataset, offsets: list[Ints]) -> list[Ints]:
     """Each old level's boxes. Where a finer level touched the old boundary, they gain a border to nest it."""
     rules = new.rules
     boxes: list[Ints] = []
@@ -115,7 +115,7 @@ def _new_boxes(new: Assembly, dataset: Dataset, offsets: list[Ints]) -> list[Int
     return [rules.geometries[0].domain, *boxes]
 
 
-def _fill(new: Assembly, dataset: Dataset, below: Ints, ratio: int) -> None:
+def _fill(new: Driver, dataset: Dataset, below: Ints, ratio: int) -> None:
     assert dataset.run
     hierarchy, physics, first = new.hierarchy, new.physics, np.pad(below, (0, 3 - len(below)))
     offsets = [first * math.prod(dataset.outline.ratios[:level]) for level in range(len(dataset.levels))]
@@ -126,15 +126,16 @@ def _fill(new: Assembly, dataset: Dataset, below: Ints, ratio: int) -> None:
         fine.signal_rate = max(fine.signal_rate, dataset.run["signal_rates"][fine.index - 1])
         coarse = hierarchy.levels[fine.index - 1]
         hierarchy.average_down(coarse, fine)
-        physics.settle(coarse, stepped=False)
+        physics.clean_state(coarse, stepped=False)
     physics.regridded(hierarchy.levels, 0)
-    restart.restore_counters(new, dataset.run | {"gravitational_energy_at_start": None}, first_level=1)
+    restart.restore_counters(new, dataset.run, first_level=1)
+    physics.start(hierarchy.levels)
     hierarchy.steps[0] = hierarchy.steps[1]  # so that the numbers of outputs carry on
     if new.time_stepper.previous:
         new.time_stepper.previous *= ratio
 
 
-def _inputs_text(new: Assembly, output: Path, folder: Path | None) -> str:
+def _inputs_text(new: Driver, output: Path, folder: Path | None) -> str:
     lines = [f"# Continues from {output.name}, which castro-tools enlarge wrote."]
     for key, (declaration, value) in new.setup.inputs.values.items():
         if key == "castro.problem" and (value is None or has_extension(value, ".py")):
@@ -150,7 +151,7 @@ def run(options: argparse.Namespace) -> None:
     comm = Communicator.world()
     console = Console(comm.is_root, verbose=True)
     with comm.together():
-        old = Assembly(Setup.read(options.inputs, options.overrides), comm, console.say)
+        old = Driver(Setup.read(options.inputs, options.overrides), comm, console.say)
     with old.setup.inputs.locating_errors():
         dataset = restart.open_checkpoint(old, options.checkpoint)
         restart.check_compatible(old, dataset)
@@ -158,7 +159,7 @@ def run(options: argparse.Namespace) -> None:
             raise CastroError(f"{options.checkpoint} has more levels than amr.max_level allows.")
         below, above = _growth(old, options)
         changes = [f"{key}={as_text(value)}" for key, value in _new_settings(old, below, above, options.ratio).items()]
-        new = Assembly(Setup.read(options.inputs, [*options.overrides, *changes]), comm, console.say)
+        new = Driver(Setup.read(options.inputs, [*options.overrides, *changes]), comm, console.say)
         new.check_memory()
         _fill(new, dataset, below, options.ratio)
     restart.write_checkpoint(new, options.output, console.warn, Identity.new(new.setup, comm))

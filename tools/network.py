@@ -10,7 +10,7 @@ from typing import Any
 from castro import CastroError
 from castro.networks.description import Description, Rate, Reaction
 from castro.networks.species import ELEMENTS
-from castro.run.user_code import reporting
+from castro.user_code import reporting
 
 from .common import optional_module, output_file
 

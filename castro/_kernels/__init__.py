@@ -1,1 +1,1 @@
-"""Compiled loops over boxes. They know arrays and tables of regions, and none of the classes above."""
+"""The compiled kernels, with a folder for each subject. They know arrays, not classes."""

@@ -6,7 +6,19 @@ from typing import Any
 from ..errors import InputError
 from .cpu import instruction_sets
 
-Kernels = Any  # a module such as hydro_avx512, which its family's *_baseline.pyi describes
+
+class Kernels:
+    """One instruction set's builds. The attribute named for a subject is the module of its vectorized.pyx."""
+
+    def __init__(self, instruction_set: str) -> None:
+        self.instruction_set = instruction_set
+
+    def __getattr__(self, subject: str) -> Any:
+        if subject.startswith("_"):
+            raise AttributeError(subject)
+        module = importlib.import_module(f".{subject}.vectorized_{self.instruction_set}", __package__)
+        setattr(self, subject, module)
+        return module
 
 
 def chosen_instruction_set(requested: str) -> str:
@@ -21,5 +33,5 @@ def chosen_instruction_set(requested: str) -> str:
     return requested
 
 
-def vector_kernels(requested: str, family: str = "hydro") -> Kernels:
-    return importlib.import_module(f".{family}_{chosen_instruction_set(requested)}", __package__)
+def vector_kernels(requested: str) -> Kernels:
+    return Kernels(chosen_instruction_set(requested))

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._kernels import boxes as kernel
-from .._kernels import cluster
-from .._kernels.boxes import SpatialHash
+from .._kernels.amr import cluster
+from .._kernels.mesh import boxes as kernel
+from .._kernels.mesh.boxes import SpatialHash
 from ..arrays import Bools, Ints
 from ..mesh import boxes as box
 from ..mesh.batch import Batch

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..arrays import Floats, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
@@ -26,14 +26,24 @@ class CoarseFill:
         valid: bool = False,
     ) -> None:
         """Unless they are `valid`, the pieces are ghost cells, which need not keep the angular momentum."""
-        self._angular = contents.angular if valid else range(0)
-        comm, self._contents = fine.comm, contents
-        self._ratio = fine.geometry.domain[0, box.HI] // coarse.geometry.domain[0, box.HI]
-        parents = Grids(coarse.geometry, box.coarsen(pieces, self._ratio), np.full(len(pieces), comm.rank))
+        comm, self._kernels = fine.comm, contents.kernels.amr
+        ratio = fine.geometry.domain[0, box.HI] // coarse.geometry.domain[0, box.HI]
+        angular = contents.angular if valid else range(0)
+        self._interpolation = {
+            "ratio": ratio.tolist(),
+            "components": contents.components,
+            "first_carried": contents.first_carried,
+            "first_fraction": contents.first_fraction,
+            "stop_carried": contents.conserved,
+            "is_gas": contents.is_gas,
+            "first_angular": angular.start,
+            "stop_angular": angular.stop,
+        }
+        parents = Grids(coarse.geometry, box.coarsen(pieces, ratio), np.full(len(pieces), comm.rank))
         self.pieces = self._children = fine.regions(local_numbers, pieces)
         self._whole_cells: Floats | None = None
-        if (pieces % self._ratio).any():  # parts of coarse cells: interpolate all the children elsewhere first
-            self._children, length = regions.packed(box.refine(parents.boxes, self._ratio))
+        if (pieces % ratio).any():  # parts of coarse cells: interpolate all the children elsewhere first
+            self._children, length = regions.packed(box.refine(parents.boxes, ratio))
             self._whole_cells = np.empty((contents.components, length))
             self._parts = regions.within(self._children, np.arange(len(pieces)), pieces)
         layout = Layout(parents, 1, comm)
@@ -43,23 +53,15 @@ class CoarseFill:
 
     def run(self, old: MultiFab, new: MultiFab, fraction: float, target: MultiFab, time: float) -> None:
         """`time` is `fraction` of the way from the old coarse data to the new."""
-        patches, contents = self._patches, self._contents
+        patches = self._patches
         if fraction in (0, 1):
             self._fetch.run((new if fraction else old).data, patches.data)
         else:
             self._fetch.run(old.data, patches.data, new.data, fraction)
         self._fill_boundaries(patches, time)
-        contents.kernels.interpolate(
-            patches.layout.valid,
-            patches.data,
-            self._children,
-            target.data if self._whole_cells is None else self._whole_cells,
-            self._ratio,
-            target.layout.geometry.radial,
-            (contents.first_carried, contents.first_fraction, contents.conserved),
-            target.layout.comm.threads,
-            is_gas=contents.is_gas,
-            angular=self._angular,
-        )
+        children = target.data if self._whole_cells is None else self._whole_cells
+        how = self._interpolation | {"coarse_component": patches.data.shape[1], "fine_component": children.shape[1]}
+        radial, threads = target.layout.geometry.radial, target.layout.comm.threads
+        self._kernels.interpolate(how, patches.layout.valid, patches.data, self._children, children, radial, threads)
         if self._whole_cells is not None:
-            copying.copy(self._parts, self._whole_cells, self.pieces, target.data, target.layout.comm.threads)
+            copying.copy(self._parts, self._whole_cells, self.pieces, target.data, threads)

@@ -11,7 +11,7 @@ GHOSTS = 4
 FillBoundaries = Callable[[MultiFab, float], None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Contents:
     components: int
     conserved: int  # the leading components, which have fluxes
@@ -22,3 +22,18 @@ class Contents:
     kernels: Kernels  # the build that interpolates it
     is_gas: bool = False  # after the vector, it has a total and an internal energy
     angular: range = range(0)  # components whose sum is conserved once they are multiplied by the radius
+
+    @classmethod
+    def independent(
+        cls, count: int, plan_boundaries: Callable[[Layout], FillBoundaries], kernels: Kernels
+    ) -> "Contents":
+        """Components that are interpolated each on its own."""
+        return cls(
+            components=count,
+            conserved=count,
+            first_vector=0,
+            first_carried=count,
+            first_fraction=count,
+            plan_boundaries=plan_boundaries,
+            kernels=kernels,
+        )

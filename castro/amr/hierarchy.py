@@ -37,14 +37,14 @@ class Physics(Protocol):
     def advance(self, level: Level, dt: float, end_time: float) -> None:
         """Step a level as if it were the only one, and register its fluxes."""
 
-    def settle(self, level: Level, *, stepped: bool) -> None:
+    def clean_state(self, level: Level, *, stepped: bool) -> None:
         """Make a changed state consistent. If `stepped`, the level's old state is the one before the change."""
 
-    def before_reflux(self, level: Level, excess: Floats) -> None:
-        """These excess fluxes are about to be applied around the next finer level."""
+    def before_reflux(self, level: Level, flux_mismatch: Floats) -> None:
+        """These mismatches of the fluxes are about to be applied around the next finer level."""
 
-    def repay_overdrafts(self, levels: Sequence[Level]) -> bool:
-        """The first of these has been refluxed and averaged. Returns whether that has made it draw on the rest."""
+    def repair_reflux(self, levels: Sequence[Level]) -> bool:
+        """The first of these has been refluxed and averaged. Returns whether making it physical changed any."""
 
     def after_reflux(self, levels: Sequence[Level]) -> bool:
         """The first of these levels now agrees with the rest. Returns whether their states have changed again."""
@@ -71,7 +71,7 @@ class Hierarchy:
     def _new_level(self, index: int, grids: Grids, time: float) -> Level:
         level = Level(index, grids, time, self.physics.contents, self.comm)
         if index:
-            level.rest_on(self.levels[index - 1])
+            level.link_to_coarser(self.levels[index - 1])
         return level
 
     def append_level(self, boxes: Ints, time: float) -> Level:
@@ -83,8 +83,8 @@ class Hierarchy:
     def initialize(self) -> None:
         """Add one level at a time, then regrid until the coarser levels have made room for the finer ones."""
         self.physics.initialize(self.append_level(self.rules.geometries[0].domain, 0.0))
-        for _ in range(self.rules.max_level + INITIAL_REGRIDS if self.rules.max_level else 0):
-            if not self.regrid(0, initial=True):
+        for _ in range(self.rules.max_level + INITIAL_REGRIDS):
+            if not (self.rules.max_level and self.regrid(0, initial=True)):
                 break
         self._average_all_down(self.levels)
         self.physics.regridded(self.levels, 0)
@@ -92,7 +92,7 @@ class Hierarchy:
     def _average_all_down(self, levels: Sequence[Level]) -> None:
         for coarse, fine in reversed(list(itertools.pairwise(levels))):
             self.average_down(coarse, fine)
-            self.physics.settle(coarse, stepped=False)
+            self.physics.clean_state(coarse, stepped=False)
 
     def coarse_rate(self, rate: Callable[[Level], float]) -> float:
         """The most that a rate times a level's own step comes to, in a coarse step of one second."""
@@ -126,7 +126,7 @@ class Hierarchy:
                     CopyPlan.into(fresh.layout.valid, level.layout).run(level.new.data, fresh.new.data)
                     fresh.signal_rate, moved = level.signal_rate, True
                 elif index and level.coarser is not self.levels[index - 1]:
-                    level.rest_on(self.levels[index - 1])
+                    level.link_to_coarser(self.levels[index - 1])
             if moved:
                 self.physics.regridded(self.levels, 0)
 
@@ -154,20 +154,21 @@ class Hierarchy:
         self._synchronize(level, self.levels[index + 1])
 
     def _synchronize(self, coarse: Level, fine: Level) -> None:
+        """Give the coarse level the fine one's fluxes and averages (section 6.2.1; Berger & Colella 1989)."""
         assert fine.outer
         with self.comm.timers("synchronising"):
-            excess = fine.outer.coarsen_fluxes(fine.outer_fluxes) - coarse.inner_fluxes
+            flux_mismatch = fine.outer.coarsen_fluxes(fine.outer_fluxes) - coarse.inner_fluxes
             fine.outer_fluxes[:] = 0
-            self.physics.before_reflux(coarse, excess)
-            fine.outer.reflux(excess, coarse.new.data, coarse.contents.first_vector)
+            self.physics.before_reflux(coarse, flux_mismatch)
+            fine.outer.reflux(flux_mismatch, coarse.new.data, coarse.contents.first_vector)
             self.average_down(coarse, fine)
-            if self.physics.repay_overdrafts(self.levels[coarse.index :]):
-                self.physics.settle(self.levels[-1], stepped=False)
+            if self.physics.repair_reflux(self.levels[coarse.index :]):
+                self.physics.clean_state(self.levels[-1], stepped=False)
                 self._average_all_down(self.levels[fine.index :])
                 self.average_down(coarse, fine)
-            self.physics.settle(coarse, stepped=True)
+            self.physics.clean_state(coarse, stepped=True)
             if self.physics.after_reflux(self.levels[coarse.index :]):
-                self.physics.settle(self.levels[-1], stepped=False)
+                self.physics.clean_state(self.levels[-1], stepped=False)
                 self._average_all_down(self.levels[coarse.index :])
 
     def average_down(self, coarse: Level, fine: Level) -> None:
@@ -191,7 +192,7 @@ class Hierarchy:
             previous = self.levels[index] if index < len(self.levels) else None
             if previous and previous.grids.covers_exactly(boxes):
                 if coarser_changed:
-                    previous.rest_on(coarser)
+                    previous.link_to_coarser(coarser)
                 coarser_changed = False
             else:
                 self.levels[index : index + 1] = [self._rebuild(coarser, boxes, previous, initial)]
@@ -242,4 +243,4 @@ class Hierarchy:
         fill.run(coarser.old, coarser.new, 1, level.new, level.time)
         if previous:
             CopyPlan.into(level.layout.valid, previous.layout).run(previous.new.data, level.new.data)
-        self.physics.settle(level, stepped=False)
+        self.physics.clean_state(level, stepped=False)

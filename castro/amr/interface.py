@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels import levels as kernel
+from .._kernels.amr import levels as kernel
 from ..arrays import Floats, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
@@ -106,12 +106,12 @@ class Interface:
         self._fetch_fluxes.run(averages, result)
         return result
 
-    def reflux(self, excess: Floats, coarse: Floats, first_vector: int = -1) -> None:
+    def reflux(self, flux_mismatch: Floats, coarse: Floats, first_vector: int = -1) -> None:
         """Apply extra dt F through the coarse faces. Given a vector, the last row pushes it as a pressure would."""
         geometry, directions = self._coarse.geometry, self.coarse_faces.directions
         kernel.reflux(
             self._coarse_packed,
-            excess,
+            flux_mismatch,
             self.coarse_cells,
             directions,
             coarse,

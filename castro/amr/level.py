@@ -1,5 +1,7 @@
 """One level of the hierarchy: its grids, its state at two times, and its links to the levels beside it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +15,7 @@ from ..mesh.multifab import Layout, MultiFab, in_tiles
 from .coarse_fill import CoarseFill
 from .contents import GHOSTS, Contents
 from .interface import Interface
-from .probes import NO_FACES, Probes
+from .register_faces import NO_FACES, RegisterFaces
 
 
 class Level:
@@ -48,7 +50,7 @@ class Level:
             self._layouts[ghosts] = Layout(self.grids, ghosts, self.comm)
         return self._layouts[ghosts]
 
-    def rest_on(self, coarser: "Level") -> None:
+    def link_to_coarser(self, coarser: "Level") -> None:
         """Link this level to the one below, whose grids or whose cover have changed."""
         ratio = self.geometry.n_cell[0] // coarser.geometry.n_cell[0]
         self.coarser, self.ghosts_are_current = coarser, False
@@ -57,12 +59,12 @@ class Level:
         )
         self.outer = Interface(coarser.layout, self.layout, ratio, self.contents.components, self.contents.angular)
         self.outer_fluxes = np.zeros((self.contents.conserved + 1, self.outer.fine_count))
-        self.__dict__.pop("probes", None)
+        self.__dict__.pop("register_faces", None)
         coarser.set_inner(self.outer)
 
     def set_inner(self, interface: Interface | None) -> None:
         self.inner = interface
-        self.__dict__.pop("probes", None)
+        self.__dict__.pop("register_faces", None)
         self.__dict__.pop("tiles_by_cover", None)
 
     @cached_property
@@ -79,13 +81,13 @@ class Level:
         return tiles[:first_covered]
 
     @cached_property
-    def probes(self) -> Probes:
+    def register_faces(self) -> RegisterFaces:
         outer = self.outer.fine_faces if self.outer else NO_FACES
         inner = self.inner.coarse_faces if self.inner else NO_FACES
-        return Probes(outer, inner, len(self.layout.boxes), self.contents.conserved + 1)
+        return RegisterFaces(outer, inner, len(self.layout.boxes), self.contents.conserved + 1)
 
-    def register_fluxes(self, recorded: Floats) -> None:
-        """Accept the fluxes of a finished step, laid out as `probes.recorded`."""
+    def accept_fluxes(self, recorded: Floats) -> None:
+        """Accept the fluxes of a finished step, laid out as `register_faces.recorded`."""
         split = self.outer_fluxes.shape[1]
         if self.outer:
             self.outer_fluxes += recorded[:, :split]
@@ -134,6 +136,15 @@ class Level:
             self.fill_ghosts(self.new, self.time)
             self.ghosts_are_current = True
         return self.new
+
+    @contextmanager
+    def keeping_old_state(self) -> Iterator[None]:
+        """Whatever takes the place of `old` in this block, finer levels and retries see the original afterwards."""
+        original = self.old
+        try:
+            yield
+        finally:
+            self.old = original
 
     def uncovered(self) -> Ints:
         """The table of the local cells that no finer level covers."""

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._kernels import cluster
+from .._kernels.amr import cluster
 from ..arrays import Bools, Floats
 from ..errors import InputError, suggestion
 from ..mesh.batch import Batch
@@ -42,8 +42,9 @@ class Criteria:
         for name in self._order:
             self._check(name, "amr.refinement_indicators", ())
         # Upstream ships a file that lists names it never defines. Beside an unused criterion, one is a misspelling.
-        for name in self.undefined if self._checked != {*indicators} else ():
-            self._check(name, "amr.refinement_indicators", ())
+        if self._checked != {*indicators}:
+            for name in self.undefined:
+                self._check(name, "amr.refinement_indicators", ())
         self.fields = {indicators[name].field_name for name in self._checked}
 
     def _check(self, name: str, named_by: str, path: tuple[str, ...]) -> None:

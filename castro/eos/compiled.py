@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._kernels import eos as kernel
-from .._kernels import gamma_law
+from .._kernels.eos import gamma_law
+from .._kernels.eos import model as kernel
 from ..arrays import Floats
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN
 from ..errors import InputError
@@ -13,11 +13,11 @@ from .gamma_law import GammaLaw
 from .interface import KNOWN, Composition, EquationOfState, Thermodynamics
 from .inversion import Status
 
-MAX_AUXILIARIES = 8  # as in _kernels/eos.pxd
+MAX_AUXILIARIES = 8  # as in _kernels/eos/model.pxd
 
 
 class CompiledEquationOfState(EquationOfState):
-    """`model` is an instance of a Cython subclass of the Model in castro/_kernels/eos.pxd."""
+    """`model` is an instance of a Cython subclass of the Model in castro._kernels.eos."""
 
     def __init__(self, model: kernel.Model) -> None:
         self.model, self.energy_shift = model, model.energy_shift

@@ -1,4 +1,4 @@
-"""The ideal gas: p = (gamma - 1) rho e = rho k T / (mu m_u). The hydro kernels have it inlined."""
+"""The ideal gas: p = (gamma - 1) rho e = rho k T / (mu m_u) (the paper's equation 7). Kernels have it inlined."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ class GammaLaw(EquationOfState):
         self.gamma, self.neutral = gamma, neutral
 
     def gas_constants(self, species: Sequence[Species]) -> list[float]:
-        """p / (rho T) of each pure species."""
+        """p / (rho T) of each pure species. Their sum by mass gives 1 / mu of equation 8, if the gas is neutral."""
         return [BOLTZMANN / ATOMIC_MASS_UNIT * (1 if self.neutral else 1 + s.charge) / s.mass_number for s in species]
 
     def basics(self, composition: Composition, known: dict[str, Floats]) -> tuple[Floats, Floats, Floats]:

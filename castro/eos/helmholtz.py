@@ -25,5 +25,5 @@ class Helmholtz(CompiledEquationOfState):
         """`table` is a helm_table.dat to use in place of the one that castro computes."""
         free_energy = helmholtz_table.free_energy(helmholtz_table.read_table(table) if table else own_table())
         axes = helmholtz_table.DENSITIES, helmholtz_table.TEMPERATURES
-        kernel = vector_kernels(instruction_set, "microphysics")
+        kernel = vector_kernels(instruction_set).eos
         super().__init__(kernel.Helmholtz(*axes, free_energy, coulomb, helmholtz_constants))

@@ -75,7 +75,7 @@ class Thermodynamics:
         return self.dp_drho - self.dp_de * self.de_drho
 
 
-# The pairs that fix a state, in the order of _kernels/eos.pxd. The first is given as it is to the model.
+# The pairs that fix a state, in the order of _kernels/eos/model.pxd. The first is given as it is to the model.
 KNOWN = (
     ("density", "temperature"),
     ("density", "energy"),

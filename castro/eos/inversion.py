@@ -1,7 +1,7 @@
 """The inversion for equations of state written in NumPy.
 
-The one in _kernels/eos.pyx takes a cell at a time with exact derivatives. These models give neither, so this one moves
-all cells together, by differences.
+The one in _kernels/eos/model.pyx takes a cell at a time with exact derivatives. These models give neither, so this
+one moves all cells together, by differences.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ MAX_ITERATIONS = 200
 
 
 class Status(IntEnum):
-    """How an inversion ended, as in _kernels/eos.pxd."""
+    """How an inversion ended, as in _kernels/eos/model.pxd."""
 
     SOLVED = 0
     IN_A_GAP = 1  # the model jumps over the value asked for; the state is at the jump

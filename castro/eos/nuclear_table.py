@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels import nuclear_table as kernel
+from .._kernels.eos import nuclear_table as kernel
 from ..arrays import Bools, Floats
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN, MEV
 from ..errors import CastroError, Notice

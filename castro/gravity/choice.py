@@ -1,61 +1,46 @@
-"""The kind of gravity that the inputs ask for."""
+"""The kind of field that the inputs ask for."""
 
-from collections.abc import Callable, Mapping
-
-from .._kernels.select import vector_kernels
-from ..amr.contents import GHOSTS
 from ..errors import InputError
-from ..mesh.boundary_plan import Face
-from ..mesh.geometry import Geometry
-from ..mesh.multifab import MultiFab
-from ..parameters.settings import Settings
-from .field import Gravity, Surroundings
+from ..package import Context
+from .field import FieldSetup, GravityField
 from .monopole import MonopoleGravity
+from .parameters import Coupling, Solver
 from .poisson import PoissonGravity
 from .profile import Extents, Shells
 from .symmetry import Symmetry
 
 
-def make_gravity(
-    settings: Settings,
-    geometry: Geometry,
-    codes: Mapping[Face, int],
-    extend: Callable[[MultiFab, int], None],
-    report: Callable[[str], None],
-    exposed: bool = False,
-) -> Gravity | None:
-    """`exposed` says that a problem's methods may read the gravitational fields during a step."""
-    chosen, sources = settings.gravity, settings.sources
-    if chosen.gravity_type is None or sources.do_grav is False:
-        return None
-    around = Surroundings(
-        geometry.dims,
-        settings.center.center,
-        sources.point_mass * sources.use_point_mass,
-        chosen.const_grav * (chosen.gravity_type == "ConstantGrav"),
-        vector_kernels(settings.run.instruction_set),
-        GHOSTS if settings.hydro.split or settings.hydro.use_pslope else 1,
-        extend,
-        exposed,
+def make_field(solver: Solver, coupling: Coupling, context: Context) -> GravityField:
+    geometry, center = context.geometry, context.settings.center.center
+    setup = FieldSetup(
+        dims=geometry.dims,
+        center=center,
+        point_mass=coupling.point_mass if coupling.use_point_mass else 0.0,
+        uniform=solver.const_grav if solver.gravity_type == "ConstantGrav" else 0.0,
+        kernels=context.kernels,
+        margin=context.traits.acceleration_ghosts,
+        extend=context.boundaries.extend,
+        exposed=context.traits.reads_fields,
+        notices=context.notices,
     )
-    if around.point_mass and geometry.coord_sys and settings.center.center[0]:
+    if setup.point_mass and geometry.coord_sys and center[0]:
         raise InputError("problem.center must be at r = 0, since the point mass lies there.", "problem.center")
-    if chosen.gravity_type == "ConstantGrav":
-        return Gravity(around)
-    symmetry = Symmetry(geometry, codes, settings.center.center)
-    shells = Shells(symmetry, chosen.drdxfac, around.kernels, Extents(symmetry))
-    if chosen.gravity_type == "PoissonGrav":
-        if chosen.direct_sum_bcs and (len(symmetry.open_axes) < 3 or min(geometry.n_cell) < 2):
+    if solver.gravity_type == "ConstantGrav":
+        return GravityField(setup)
+    symmetry = Symmetry(geometry, context.boundaries.codes, center)
+    shells = Shells(symmetry, solver.drdxfac, setup.kernels, Extents(symmetry))
+    if solver.gravity_type == "PoissonGrav":
+        if solver.direct_sum_bcs and (len(symmetry.open_axes) < 3 or min(geometry.n_cell) < 2):
             raise InputError(
                 "gravity.direct_sum_bcs = 1 needs a 3D domain, with no axis that is periodic or between two symmetry "
                 "planes. Use gravity.max_multipole_order instead.",
                 "gravity.direct_sum_bcs",
             )
-        return PoissonGravity(around, shells, chosen, report)
+        return PoissonGravity(setup, shells, solver, context.report)
     if symmetry.dimension != 3:
         raise InputError(
             "gravity.gravity_type = MonopoleGrav needs a 1D spherical, r-z or 3D domain, with no axis that is "
             "periodic or between two symmetry planes. PoissonGrav works in any domain.",
             "gravity.gravity_type",
         )
-    return MonopoleGravity(around, shells)
+    return MonopoleGravity(setup, shells)

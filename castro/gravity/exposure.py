@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..amr.coarse_fill import CoarseFill
 from ..amr.contents import Contents, FillBoundaries
 from ..amr.level import Level
@@ -23,7 +23,7 @@ class ExposedPotential:
         self._fill_boundaries = self._plan_boundaries(layout)
         self._coarse_fill: CoarseFill | None = None
         if level.coarser:
-            scalar = Contents(1, 1, 1, 1, 1, self._plan_boundaries, level.contents.kernels)
+            scalar = Contents.independent(1, self._plan_boundaries, level.contents.kernels)
             ghosts = level.grids.uncovered(layout.grown_boxes)
             self._coarse_fill = CoarseFill(layout, *ghosts, level.coarser.layout, scalar)
 

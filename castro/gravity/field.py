@@ -17,7 +17,7 @@ GRAVITY, POTENTIAL = "gravity", "potential"
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class FieldSetup:
     """What a gravitational field needs to know of the run."""
 
     dims: int
@@ -27,21 +27,20 @@ class Surroundings:
     kernels: Kernels
     margin: int  # how many ghost cells need the field
     extend: Callable[[MultiFab, int], None]  # continues a field beyond the domain, given its first vector component
-    exposed: bool  # whether before_step and after_step must leave GRAVITY and POTENTIAL current, ghost cells included
+    exposed: bool  # whether GRAVITY and POTENTIAL must be current during a step, ghost cells included
+    notices: list[str]  # for the user
 
 
-class Gravity:
+class GravityField:
     """A uniform acceleration and a point mass. Subclasses add the gas's own pull. Methods are collective."""
 
-    needs_settled_density = False
     saved_fields: tuple[str, ...] = ()  # what a checkpoint must hold
     stored_components = 3  # for each cell, beside the state and the mass fluxes
 
-    def __init__(self, around: Surroundings) -> None:
-        self._around, self.margin = around, around.margin
-        self.notices: list[str] = []  # for the user; whoever prints them clears the list
-        uniform_only = type(self) is Gravity and not around.point_mass
-        self.axes = (around.dims - 1,) if uniform_only else tuple(range(around.dims))
+    def __init__(self, setup: FieldSetup) -> None:
+        self._setup, self.margin = setup, setup.margin
+        uniform_only = type(self) is GravityField and not setup.point_mass
+        self.axes = (setup.dims - 1,) if uniform_only else tuple(range(setup.dims))
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         """The levels above `base` have new grids. All from `base` up are at the same time."""
@@ -49,36 +48,36 @@ class Gravity:
     def begin(self, level: Level) -> None:
         """A level is about to step from its old state, perhaps several times over."""
 
-    def before_step(self, level: Level, time: float) -> MultiFab:
+    def of_old_state(self, level: Level, time: float) -> MultiFab:
         """The field of the level's old state."""
         if GRAVITY not in level.fields:
             field = self._vector(level, GRAVITY)
-            if self._around.uniform:
-                field.data[self._around.dims - 1] = self._around.uniform
+            if self._setup.uniform:
+                field.data[self._setup.dims - 1] = self._setup.uniform
             self._add_point_mass(level, field)
             self._close(level, field)
         return level.fields[GRAVITY]
 
-    def after_step(self, level: Level, time: float) -> MultiFab:
+    def of_new_state(self, level: Level, time: float) -> MultiFab:
         """The field of the level's new state."""
-        return self.before_step(level, time)
+        return self.of_old_state(level, time)
 
     def density_changed(self, level: Level) -> None:
-        """Floors or a problem have changed the level's new density since `after_step`."""
+        """Floors or a problem have changed the level's new density since `of_new_state`."""
 
     def synchronize(self, levels: Sequence[Level]) -> list[MultiFab] | None:
         """The first of these levels has been refluxed. If that changes their fields, returns the former ones."""
         return None
 
-    def publish(self, levels: Sequence[Level]) -> None:
+    def update_fields(self, levels: Sequence[Level]) -> None:
         """Bring the fields GRAVITY and POTENTIAL of these levels up to date, without affecting later steps."""
         for level in levels:
-            self.before_step(level, level.time)
+            self.of_old_state(level, level.time)
 
     def external_potential(self, position: Sequence[Floats]) -> Floats:
-        around = self._around
-        radius = np.sqrt(sum((x - center) ** 2 for x, center in zip(position, around.center)))
-        return -around.uniform * position[-1] - GRAVITATIONAL_CONSTANT * around.point_mass / np.where(
+        setup = self._setup
+        radius = np.sqrt(sum((x - center) ** 2 for x, center in zip(position, setup.center)))
+        return -setup.uniform * position[-1] - GRAVITATIONAL_CONSTANT * setup.point_mass / np.where(
             radius, radius, np.inf
         )
 
@@ -87,17 +86,19 @@ class Gravity:
 
     def _spread(self, level: Level, field: MultiFab, table: Floats | None, **how: float) -> None:
         geometry = level.geometry
-        frame = radial_frame(geometry, self._around.center, range(geometry.dims))
-        fixed = {"frame": frame, "point_mass": GRAVITATIONAL_CONSTANT * self._around.point_mass}
+        frame = radial_frame(geometry, self._setup.center, range(geometry.dims))
+        fixed = {"frame": frame, "point_mass": GRAVITATIONAL_CONSTANT * self._setup.point_mass}
         cells = in_tiles(field.layout.storage)
-        self._around.kernels.spread_pull(cells, table, fixed | how, field.data, geometry.dims, level.comm.threads)
+        self._setup.kernels.gravity.spread_pull(
+            cells, table, fixed | how, field.data, geometry.dims, level.comm.threads
+        )
 
     def _add_point_mass(self, level: Level, field: MultiFab) -> None:
-        if self._around.point_mass:
+        if self._setup.point_mass:
             self._spread(level, field, None, per_node=1 / level.geometry.dx[0], first_node=0, add=True)
 
     def _close(self, level: Level, field: MultiFab) -> None:
         """Make the ghost cells beyond the domain agree with its boundary conditions."""
         if any(level.geometry.periodic):
             level.exchange(field)
-        self._around.extend(field, 0)
+        self._setup.extend(field, 0)

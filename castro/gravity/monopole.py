@@ -1,4 +1,4 @@
-"""The monopole approximation (Almgren et al. 2010, sections 4 and 6.2.2)."""
+"""The monopole approximation (Almgren et al. 2010, sections 4 and 6.2.2): g = -G M(r) / r^2."""
 
 import math
 from collections.abc import Sequence
@@ -12,23 +12,23 @@ from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
 from ..mesh.batch import batches
 from ..mesh.multifab import MultiFab
-from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
-from .profile import Profile, Shells, bin_cells
+from .field import GRAVITY, POTENTIAL, FieldSetup, GravityField
+from .profile import RadialProfile, Shells, bin_cells
 
 OTHER_BUFFER = "other gravity"
-Weighted = list[tuple[float, Profile]]
+Weighted = list[tuple[float, RadialProfile]]
 
 
-class MonopoleGravity(Gravity):
+class MonopoleGravity(GravityField):
     """A level feels its own cells, and the uncovered cells of coarser levels, interpolated to its time."""
 
     stored_components = 6
 
-    def __init__(self, around: Surroundings, shells: Shells) -> None:
-        super().__init__(around)
+    def __init__(self, setup: FieldSetup, shells: Shells) -> None:
+        super().__init__(setup)
         self._shells, self._symmetry, self._samples = shells, shells.symmetry, shells.samples
-        self._uncovered: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
-        self._latest: WeakKeyDictionary[Level, dict[float, Profile]] = WeakKeyDictionary()
+        self._uncovered: WeakKeyDictionary[Level, dict[float, RadialProfile]] = WeakKeyDictionary()
+        self._latest: WeakKeyDictionary[Level, dict[float, RadialProfile]] = WeakKeyDictionary()
         self._tables: WeakKeyDictionary[MultiFab, Floats] = WeakKeyDictionary()  # what each field was set from
 
     def begin(self, level: Level) -> None:
@@ -92,20 +92,20 @@ class MonopoleGravity(Gravity):
         if np.array_equal(table, self._tables.get(field, ())):
             return
         self._tables[field], squares = table, nodes**2
-        for batch in batches(level.geometry, field.layout.storage if self._around.exposed else field.layout.valid):
+        for batch in batches(level.geometry, field.layout.storage if self._setup.exposed else field.layout.valid):
             square = sum((x - center) ** 2 for x, center in zip(batch.position, self._symmetry.center))
             batch.scatter(np.interp(square, squares, table)[None], field.data)
 
-    def before_step(self, level: Level, time: float) -> MultiFab:
-        self._update(level, level.old, time, self._around.exposed)
+    def of_old_state(self, level: Level, time: float) -> MultiFab:
+        self._update(level, level.old, time, self._setup.exposed)
         return level.fields[GRAVITY]
 
-    def after_step(self, level: Level, time: float) -> MultiFab:
+    def of_new_state(self, level: Level, time: float) -> MultiFab:
         self.density_changed(level)
         level.fields[GRAVITY], level.fields[OTHER_BUFFER] = self._vector(level, OTHER_BUFFER), level.fields[GRAVITY]
-        self._update(level, level.new, time, self._around.exposed)
+        self._update(level, level.new, time, self._setup.exposed)
         return level.fields[GRAVITY]
 
-    def publish(self, levels: Sequence[Level]) -> None:
+    def update_fields(self, levels: Sequence[Level]) -> None:
         for level in levels:
             self._update(level, level.new, level.time, with_potential=True)

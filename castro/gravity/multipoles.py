@@ -13,11 +13,11 @@ import math
 
 import numpy as np
 
-from .._kernels.multipole import Expansion, Kind
+from .._kernels.gravity.multipole import Expansion, Kind
 from ..amr.level import Level
 from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
-from .profile import Profile, Shells
+from .profile import RadialProfile, Shells
 from .symmetry import Symmetry
 
 ALL_THE_MASS = 2.0**61  # in the integers' units
@@ -50,7 +50,7 @@ class Multipoles:
         self._expansion = Expansion(self._kind, order, radii)
         degrees, moments = self._expansion.degrees, self._shell_moments(level, density, mass, least)
         volumes = math.pi * radii**2 if self._kind == Kind.CIRCULAR else 4 / 3 * math.pi * radii**3
-        self.profile = Profile(radii, symmetry.copies * moments[:, 0, 0].cumsum(), volumes)
+        self.profile = RadialProfile(radii, symmetry.copies * moments[:, 0, 0].cumsum(), volumes)
 
         # Carry them outwards and inwards, to the sums over all the mass on either side of each radius.
         is_ball, ratio = self._kind != Kind.CIRCULAR, radii[0] / radii[1]

@@ -1,11 +1,14 @@
-"""Self-gravity from the Poisson equation, with subcycling (Almgren et al. 2010, sections 4 and 6.2.3)."""
+"""Self-gravity from the Poisson equation, with subcycling (Almgren et al. 2010, sections 4 and 6.2.3).
+
+L phi = 4 pi G rho,    g = -grad phi    (equations 10 and 18)
+"""
 
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..amr.coarse_fill import CoarseFill
 from ..amr.contents import Contents
 from ..amr.level import Level
@@ -17,11 +20,11 @@ from ..mesh.copy_plan import CopyPlan
 from ..mesh.exact_sum import ExactSums
 from ..mesh.multifab import MultiFab
 from ..multigrid.solver import Unknown, solve
-from ..parameters import groups
 from .direct_sum import DirectSum
 from .exposure import ExposedPotential
 from .far_field import FarField, SlabField
-from .field import GRAVITY, POTENTIAL, Gravity, Surroundings
+from .field import GRAVITY, POTENTIAL, FieldSetup, GravityField
+from .parameters import Solver
 from .profile import Shells, peak
 from .review import review
 from .symmetry import Symmetry
@@ -47,7 +50,7 @@ class LevelPotential(Unknown):
         self.open_points = np.flatnonzero(weights)
         self.start = self.stage.new_field()
         self.lagged_residual: Floats | None = None
-        self.lagged_excess: Floats | None = None
+        self.lagged_mismatch: Floats | None = None
         self.coarser: LevelPotential | None = None
         self.ghost_fill: CoarseFill | None = None
         self.exposed: ExposedPotential | None = None
@@ -56,7 +59,7 @@ class LevelPotential(Unknown):
 class Background:
     """What the coarsest level's density tells every solve."""
 
-    def __init__(self, level: Level, density: Floats, shells: Shells, settings: groups.Gravity) -> None:
+    def __init__(self, level: Level, density: Floats, shells: Shells, settings: Solver) -> None:
         self.peak, self.mean = peak(level, density), 0.0
         self.far_field: FarField | SlabField | DirectSum | None = None
         if settings.direct_sum_bcs:
@@ -74,22 +77,19 @@ class Background:
         self.mean = sums.totals(level.comm)[0] / level.grids.cell_count
 
 
-class PoissonGravity(Gravity):
-    needs_settled_density = True
+class PoissonGravity(GravityField):
     saved_fields = (POTENTIAL,)
     stored_components = 13
 
-    def __init__(
-        self, around: Surroundings, shells: Shells, settings: groups.Gravity, report: Callable[[str], None]
-    ) -> None:
-        super().__init__(around)
+    def __init__(self, setup: FieldSetup, shells: Shells, settings: Solver, report: Callable[[str], None]) -> None:
+        super().__init__(setup)
         self._shells, self._settings, self._report = shells, settings, report
         self._potentials: list[LevelPotential] = []
         self._backgrounds: dict[float, Background] = {}
         self._steps_unreviewed, self._warned = 0, False
-        self.stored_components += around.exposed
-        self._contents = Contents(
-            3, 3, 0, 3, 3, lambda layout: lambda field, time: around.extend(field, 0), around.kernels
+        self.stored_components += setup.exposed
+        self._contents = Contents.independent(
+            3, lambda layout: lambda field, time: setup.extend(field, 0), setup.kernels
         )
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
@@ -105,7 +105,7 @@ class PoissonGravity(Gravity):
                 )
                 if level.index and potential.coarser is not self._potentials[-1]:
                     self._link(potential, self._potentials[-1])
-                if self._around.exposed and potential.exposed is None:
+                if self._setup.exposed and potential.exposed is None:
                     potential.exposed = ExposedPotential(level, self._shells.symmetry.mirrors)
                 if potential is not previous:
                     self._guess(potential, previous)
@@ -116,7 +116,7 @@ class PoissonGravity(Gravity):
 
     def _link(self, potential: LevelPotential, coarser: LevelPotential) -> None:
         level, potential.coarser, potential.exposed = potential.level, coarser, None
-        potential.rest_on(coarser)
+        potential.link_to_coarser(coarser)
         fine, coarse = level.layout_with(self.margin), coarser.level.layout_with(self.margin)
         potential.ghost_fill = CoarseFill(fine, *level.grids.uncovered(fine.grown_boxes), coarse, self._contents)
 
@@ -160,7 +160,7 @@ class PoissonGravity(Gravity):
         tolerance = max(settings.abs_tol, settings.rel_tol) * self._set_problem(potentials, time, states)
         if kind == "level" and first.lagged_residual is not None:
             copying.assign(first.rhs, first.lagged_residual, first.level.comm.threads, scale=-1, add=True)
-        levels = f"level {first.level.index}" + f" to {potentials[-1].level.index}" * (len(potentials) > 1)
+        levels = f"level {first.level.index}" + (f" to {potentials[-1].level.index}" if len(potentials) > 1 else "")
         try:
             history = solve(potentials, tolerance, settings.max_cycles)
         except CastroError as stall:
@@ -177,12 +177,12 @@ class PoissonGravity(Gravity):
             return
         points, far_field = first.face_points[:, first.open_points], self._backgrounds[time].far_field
         if fault := review(first.level, state.data[:1], self._shells.symmetry, far_field, points):
-            self.notices.append(f"at t = {time:.4g}, {fault}")
+            self._setup.notices.append(f"at t = {time:.4g}, {fault}")
             self._warned = True
 
-    def _excess(self, potential: LevelPotential) -> Floats | None:
+    def _flux_mismatch(self, potential: LevelPotential) -> Floats | None:
         finer = self._potentials[potential.level.index + 1 :]
-        return finer[0].junctions[0].excess(finer[0].phi, potential.phi) if finer else None
+        return finer[0].junctions[0].flux_mismatch(finer[0].phi, potential.phi) if finer else None
 
     def begin(self, level: Level) -> None:
         """Keep the paper's lagged correction, the composite potential less the level's own.
@@ -194,14 +194,14 @@ class PoissonGravity(Gravity):
             if level.index == 0:
                 self._backgrounds.clear()
                 self._steps_unreviewed += 1
-            potential.lagged_residual, potential.lagged_excess = None, self._excess(potential)
+            potential.lagged_residual, potential.lagged_mismatch = None, self._flux_mismatch(potential)
             if level.inner:
                 self._set_problem([potential], level.time, [level.old])
                 potential.lagged_residual = potential.stage.new_field()
                 potential.residual(potential.lagged_residual)
             copying.assign(potential.start, potential.phi, level.comm.threads)
 
-    def before_step(self, level: Level, time: float) -> MultiFab:
+    def of_old_state(self, level: Level, time: float) -> MultiFab:
         with level.comm.timers("gravity"):
             potential, first = self._potentials[level.index], time == level.time
             if first:  # perhaps not for the first time
@@ -210,7 +210,7 @@ class PoissonGravity(Gravity):
             if level.index == 0 and self._steps_unreviewed >= REVIEW_INTERVAL:
                 self._review_boundaries(level.old, time)
             name = START_GRAVITY if first else SUBSTEP_GRAVITY
-            field = self._find_field(potential, name, time, potential.lagged_excess)
+            field = self._find_field(potential, name, time, potential.lagged_mismatch)
             if potential.exposed:
                 copying.assign(self._vector(level, GRAVITY).data, field.data, level.comm.threads)
                 self._store_potential(potential, time)
@@ -218,32 +218,32 @@ class PoissonGravity(Gravity):
                     potential.exposed.keep_start()
             return field
 
-    def after_step(self, level: Level, time: float) -> MultiFab:
+    def of_new_state(self, level: Level, time: float) -> MultiFab:
         with level.comm.timers("gravity"):
             potential = self._potentials[level.index]
             self._solve([potential], time, [level.new], "level")
             if potential.exposed:
                 self._store_potential(potential, time)
-            return self._find_field(potential, GRAVITY, time, potential.lagged_excess)
+            return self._find_field(potential, GRAVITY, time, potential.lagged_mismatch)
 
     def synchronize(self, levels: Sequence[Level]) -> list[MultiFab]:
-        """The correction solve. Its source is the residual that refluxing and the level solves leave at the
-        interface, and it stops at the level solves' absolute tolerance. It takes in all finer levels, and the
-        next coarser interface feels the correction when its own residual is found."""
+        """The correction solve, of equations 39 and 40. Its source is the residual that refluxing and the level solves
+        leave at the interface, and it stops at their absolute tolerance. It takes in all finer levels, and the next
+        coarser interface feels the correction, as in equation 41, when its own residual is found."""
         with levels[0].comm.timers("gravity"):
             potentials = self._potentials[levels[0].index :]
             self._solve(potentials, levels[0].time, [level.new for level in levels], "correction")
             for level in levels:  # the field at the start of the step is no longer needed
                 level.fields[GRAVITY], level.fields[START_GRAVITY] = level.fields[START_GRAVITY], level.fields[GRAVITY]
             for potential in potentials:
-                self._find_field(potential, GRAVITY, levels[0].time, self._excess(potential))
+                self._find_field(potential, GRAVITY, levels[0].time, self._flux_mismatch(potential))
             return [level.fields[START_GRAVITY] for level in levels]
 
-    def publish(self, levels: Sequence[Level]) -> None:
+    def update_fields(self, levels: Sequence[Level]) -> None:
         with levels[0].comm.timers("gravity"):
             for potential in self._potentials[levels[0].index :]:
                 self._store_potential(potential, potential.level.time)
-                self._find_field(potential, GRAVITY, potential.level.time, self._excess(potential))
+                self._find_field(potential, GRAVITY, potential.level.time, self._flux_mismatch(potential))
 
     @staticmethod
     def _store_potential(potential: LevelPotential, time: float) -> None:
@@ -251,16 +251,16 @@ class PoissonGravity(Gravity):
         if potential.exposed:
             potential.exposed.fill_ghosts(time)
 
-    def _find_field(self, potential: LevelPotential, name: str, time: float, excess: Floats | None) -> MultiFab:
+    def _find_field(self, potential: LevelPotential, name: str, time: float, mismatch: Floats | None) -> MultiFab:
         level, finer = potential.level, self._potentials[potential.level.index + 1 :]
         field = self._vector(level, name)
         for axis in self.axes:
-            downhill = potential.downhill(axis, finer[0].junctions[0] if finer else None, excess)
-            potential.to_vectors.run(downhill, field.data[axis : axis + 1])
+            minus_gradient = potential.minus_gradient(axis, finer[0].junctions[0] if finer else None, mismatch)
+            potential.to_vectors.run(minus_gradient, field.data[axis : axis + 1])
         self._add_point_mass(level, field)
         if potential.ghost_fill and level.coarser:
             old, new = (self._vector(level.coarser, each) for each in (START_GRAVITY, GRAVITY))
             potential.ghost_fill.run(old, new, level.coarser.fraction_of_step(time), field, time)
         level.exchange(field)
-        self._around.extend(field, 0)
+        self._setup.extend(field, 0)
         return field

@@ -21,7 +21,7 @@ WHOLE = 2.0**30
 
 
 @dataclass(frozen=True)
-class Profile:
+class RadialProfile:
     """What lies within each of some radii, in the whole body. A shell is uniform."""
 
     radii: Floats
@@ -70,7 +70,9 @@ class Extents:
 
 def peak(level: Level, values: Floats) -> float:
     """Collective: the largest magnitude in a level's first row of values. Infinity stands for a NaN."""
-    return level.comm.maximum(level.contents.kernels.largest(level.layout.tiles, values, level.comm.threads))[0]
+    return level.comm.maximum(level.contents.kernels.multigrid.largest(level.layout.tiles, values, level.comm.threads))[
+        0
+    ]
 
 
 class Shells(NamedTuple):
@@ -82,7 +84,7 @@ class Shells(NamedTuple):
     extents: Extents
 
 
-def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: Shells) -> list[Profile]:
+def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: Shells) -> list[RadialProfile]:
     """Collective: the profile of the first table of cells, then that of the first two, and so on."""
     symmetry, samples = shells.symmetry, shells.samples
     geometry, frame, power = level.geometry, symmetry.frame(level.geometry), level.geometry.coord_sys
@@ -104,13 +106,16 @@ def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: She
         "volume_scale": WHOLE,
     }
     sums = np.zeros((len(tables), level.comm.threads, stop - first, 3), np.int64)
-    for table, bins in zip(tables, sums) if how["mass_scale"] else ():
-        shells.kernels.bin_mass(in_tiles(table), density, how, bins)
+    if how["mass_scale"]:
+        for table, bins in zip(tables, sums):
+            shells.kernels.gravity.bin_mass(in_tiles(table), density, how, bins)
     unit = symmetry.copies / symmetry.closed_size * sample_volume / WHOLE
     densest, profiles = densest if how["mass_scale"] else 0.0, []
     for bins in level.comm.add(sums.sum(axis=1).cumsum(axis=0)):
         whole, fraction, volume = np.vstack([np.zeros(3), bins * bin_units]).cumsum(axis=0).T
         profiles.append(
-            Profile(width * np.arange(first, stop + 1), unit * densest * (whole + fraction / WHOLE), unit * volume)
+            RadialProfile(
+                width * np.arange(first, stop + 1), unit * densest * (whole + fraction / WHOLE), unit * volume
+            )
         )
     return profiles

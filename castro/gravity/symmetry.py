@@ -30,7 +30,8 @@ class Symmetry:
 
         for axis in self.open_axes:
             planes = [(geometry.lo, geometry.hi)[face.side][axis] for face in self.planes if face.axis == axis]
-            planes += [0.0] * (curved and axis == 0)
+            if curved and axis == 0:
+                planes.append(0.0)
             lo, hi, x = geometry.lo[axis], geometry.hi[axis], self.center[axis]
             if self.dimension == 1:  # a slab's potential is exact about any point
                 self.center[axis] = planes[0] if planes else 0.5 * (lo + hi)

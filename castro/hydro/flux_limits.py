@@ -10,11 +10,11 @@ import numpy as np
 
 from ..amr.level import Level
 from ..arrays import Floats, Ints
+from ..fluid.boundaries import Boundaries
 from ..mesh import boxes as box
 from ..mesh import regions
-from .boundaries import Boundaries
 
-ORDER, ROOM, MIXTURE = 0, 1, 2  # rows, as in _kernels/rows/limits.h
+ORDER, ROOM, MIXTURE = 0, 1, 2  # rows, as in _kernels/hydro/limits.h
 
 # What is swept again around a cell, in 1D, 2D and 3D. With a ghost cell at each end, a row is whole vectors.
 BLOCK_SIZES = {1: (30, 1, 1), 2: (14, 6, 1), 3: (14, 6, 6)}

@@ -11,14 +11,14 @@ import numpy as np
 from ..amr.borrowing import Borrowers
 from ..amr.level import Level
 from ..arrays import Bools, Floats, Ints
+from ..fluid.gas import Gas
+from ..fluid.layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE
 from ..mesh.batch import Batch
-from .gas import Gas
-from .layout import DENSITY, ENERGY, INTERNAL, MOMENTA, PASSIVE
 from .ranges import PassiveRanges
 
 REACHES = (1, 1, 1, 2, 2, 3, 3, 4, 4, 4)  # how far a cell looks in each round
 LEAST_DENSITY, LEAST_HEAT = 0.25, 0.01  # of what the cell had before
-ENERGY_ALLOWANCE, ROUND_OFF = 1.25, 2e-15  # as in _kernels/rows/admissible.h
+ENERGY_ALLOWANCE, ROUND_OFF = 1.25, 2e-15  # as in _kernels/hydro/admissible.h
 LARGEST_LOAN = 0.5  # of a lender's gas, in a round
 TRIAL_LOANS = LARGEST_LOAN * 0.5 ** np.arange(100)[::-1]
 MARGIN = 1.001  # on the mixing that would just bring a cell within range

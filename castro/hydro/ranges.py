@@ -21,12 +21,12 @@ class PassiveRanges:
         self.count, self._kernels = count, kernels
         self.bounds = np.array([[np.inf], [-np.inf]]).repeat(count, axis=1)
 
-    def widen(self, level: Level, kicks: MultiFab | None) -> None:
+    def widen(self, level: Level, primitive_sources: MultiFab | None) -> None:
         """Collective. Take in the level's old state with its ghost cells, and what sources are making of it."""
         if not self.count:
             return
-        tiles, sources = in_tiles(level.layout.storage), None if kicks is None else kicks.data
-        low, high = self._kernels.passive_ranges(self.count, tiles, level.old.data, sources, level.comm.threads)
+        tiles, sources = in_tiles(level.layout.storage), primitive_sources.data if primitive_sources else None
+        low, high = self._kernels.hydro.passive_ranges(self.count, tiles, level.old.data, sources, level.comm.threads)
         found = np.reshape(level.comm.maximum(*-low, *high), (2, -1))
         outward = np.array([[-1], [1]])
         beyond = found - ROUND_OFF * abs(found).max(axis=0) > outward * self.bounds

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..arrays import Floats, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
@@ -40,7 +40,8 @@ def reading_rounds(wanted: list[list[Path]]) -> list[dict[int, Path]]:
         for path in paths:
             free = (n for n, readers in enumerate(rounds) if rank not in readers and n not in busy[path])
             number = next(free, len(rounds))
-            rounds += [{}] * (number == len(rounds))
+            if number == len(rounds):
+                rounds.append({})
             rounds[number][rank] = path
             busy[path].add(number)
     return rounds

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..arrays import Floats, Ints
 from ..errors import CastroError
 from . import boxes as box

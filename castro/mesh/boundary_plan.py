@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..arrays import Floats, Ints
 from . import boxes as box
 from . import regions

@@ -7,7 +7,7 @@ always have three axes; those beyond a run's dimension span the single index 0.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._kernels import boxes as kernel
+from .._kernels.mesh import boxes as kernel
 from ..arrays import Bools, Ints
 
 LO, HI = 0, 1

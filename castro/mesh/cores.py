@@ -3,7 +3,7 @@
 import ctypes
 import os
 
-from .._kernels import copying
+from .._kernels.mesh import copying
 from ..errors import CastroError
 
 

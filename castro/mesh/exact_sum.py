@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._kernels import exact_sum
+from .._kernels.mesh import exact_sum
 from ..arrays import Floats, Ints
 from .communicator import Communicator
 from .geometry import Geometry

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from .._kernels import boxes as kernel
+from .._kernels.mesh import boxes as kernel
 from ..arrays import Floats, Ints
 from . import boxes as box
 

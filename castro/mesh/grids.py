@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from .._kernels.boxes import SpatialHash
+from .._kernels.mesh.boxes import SpatialHash
 from ..arrays import Ints
 from . import boxes as box
 from .geometry import Geometry

@@ -3,9 +3,9 @@
 A table has one row of integers a region. Its columns match the struct in _kernels/region.pxd.
 """
 
-from .._kernels.regions import boxes_of as boxes_of
-from .._kernels.regions import packed as packed
-from .._kernels.regions import within as within
+from .._kernels.mesh.regions import boxes_of as boxes_of
+from .._kernels.mesh.regions import packed as packed
+from .._kernels.mesh.regions import within as within
 from ..arrays import Ints
 from . import boxes as box
 

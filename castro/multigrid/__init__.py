@@ -1,1 +1,1 @@
-"""Geometric multigrid for L phi = f, on one level or a stack of them. Nothing here knows any physics."""
+"""Geometric multigrid for L phi = f, on one level or a stack of them, with any operator L. It knows no physics."""

@@ -1,4 +1,4 @@
-"""The ghost cells at the edges of a level, where the boundary conditions enter the Laplacian."""
+"""The ghost cells at the edges of a level, where the boundary conditions enter the operator."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Edges:
     """Values are packed: first those at the level's edge, then those on the domain's faces."""
 
     def __init__(self, layout: Layout, cover: Grids, conditions: Conditions) -> None:
-        geometry = layout.geometry
+        geometry, self.conditions = layout.geometry, conditions
         cells, numbers, directions = exposed_layers(cover, layout.boxes)
         self.inner_cells, self.inner_directions = cells, directions
         parts = [(cells, numbers, directions, np.tile(conditions.level_edge, (len(cells), 1)))]

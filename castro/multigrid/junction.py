@@ -1,8 +1,8 @@
-"""Where a stage meets the coarser level around it: values pass inwards, and gradients outwards."""
+"""Where a stage meets the coarser level around it: values pass inwards, and fluxes outwards."""
 
 import numpy as np
 
-from .._kernels import poisson
+from .._kernels.multigrid import transfers
 from ..amr.interface import Interface
 from ..arrays import Floats
 from ..mesh import boxes as box
@@ -33,23 +33,21 @@ class Junction:
         """The values at the fine stage's edge, from a coarse field or from part of the way to a later one."""
         edges, threads = self.fine.edges, self.fine.comm.threads
         self._fetch.run(coarse, self._patch_data, later, fraction)
-        poisson.interpolate_faces(
+        transfers.interpolate_faces(
             self._patches, self._patch_data, edges.packed, edges.directions, values, self._ratio, self._domain, threads
         )
 
-    def excess(self, fine: Floats, coarse: Floats | None) -> Floats:
-        """The flux register: the mean fine gradient on each coarse face of the junction, less the coarse one.
+    def flux_mismatch(self, fine: Floats, coarse: Floats | None) -> Floats:
+        """The paper's equation 37: the mean fine flux on each coarse face of the junction, less the coarse one.
 
         Ghost cells must be filled. None stands for a coarse field of zero.
         """
         interface = self.interface
-        gradients = np.empty((1, interface.fine_count))
-        poisson.face_gradients(
-            interface.fine_cells, interface.fine_faces.directions, fine, self.fine.geometry.dx, gradients
-        )
-        excess = interface.coarsen_fluxes(gradients)
+        fluxes = np.empty((1, interface.fine_count))
+        self.fine.operator.face_fluxes(interface.fine_cells, interface.fine_faces.directions, fine, fluxes)
+        mismatch = interface.coarsen_fluxes(fluxes)
         if coarse is not None:
-            gradients, dx = np.empty_like(excess), self.coarse.geometry.dx
-            poisson.face_gradients(interface.coarse_cells, interface.coarse_faces.directions, coarse, dx, gradients)
-            excess -= gradients
-        return excess
+            fluxes = np.empty_like(mismatch)
+            self.coarse.operator.face_fluxes(interface.coarse_cells, interface.coarse_faces.directions, coarse, fluxes)
+            mismatch -= fluxes
+        return mismatch

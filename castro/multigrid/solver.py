@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
-from .._kernels import copying, poisson
+from .._kernels.mesh import copying
+from .._kernels.multigrid import transfers
 from .._kernels.select import Kernels
 from ..arrays import Floats
 from ..errors import CastroError
@@ -18,7 +20,8 @@ from ..mesh.exact_sum import ExactSums
 from ..mesh.grids import Grids
 from .junction import Junction
 from .krylov import ConjugateResiduals
-from .stage import Stage
+from .laplacian import Laplacian
+from .stage import Discretize, Stage
 
 STALL_CYCLES, STALL_FACTOR = 4, 0.5  # a solve that gains less than this factor in this many cycles has stalled
 KRYLOV_STALL_CYCLES = 16  # conjugate residuals pause while they find each slow mode
@@ -28,15 +31,22 @@ class Unknown:
     """The solution on one level, with its right-hand side and its boundary values."""
 
     def __init__(
-        self, grids: Grids, mirrors: Mapping[Face, bool], ratio: int, comm: Communicator, kernels: Kernels
+        self,
+        grids: Grids,
+        mirrors: Mapping[Face, bool],
+        ratio: int,
+        comm: Communicator,
+        kernels: Kernels,
+        discretize: Discretize | None = None,
     ) -> None:
-        """`ratio` is that to the next coarser level, if there is one."""
-        self.stage = stage = Stage(grids, mirrors, ratio / 2, True, comm, kernels)
+        """`ratio` is that to the next coarser level, if there is one. The operator is by default the Laplacian."""
+        discretize = discretize or partial(Laplacian, kernels=kernels)
+        self.stage = stage = Stage(grids, mirrors, ratio / 2, True, comm, kernels, discretize)
         self.phi, self.rhs = stage.new_field(), stage.new_field()
         self.edge_values = np.zeros((1, stage.edges.count))
         self.junctions: list[Junction] = []  # one for each halving down to the coarser level
 
-    def rest_on(self, coarser: "Unknown") -> None:
+    def link_to_coarser(self, coarser: "Unknown") -> None:
         self.junctions = [Junction(self.stage, coarser.stage)]
         if self.junctions[0].transfer.coarse is not coarser.stage:
             self.junctions.append(Junction(self.stage.half, coarser.stage))
@@ -52,17 +62,17 @@ class Unknown:
 
     def residual(self, out: Floats) -> Floats:
         """That of this level alone. Fills the ghost cells, and returns this rank's largest |out| and |phi|."""
-        return self.stage.sweeper.residual(self.phi, self.rhs, self.edge_values, out, measure=True)
+        return self.stage.operator.residual(self.phi, self.rhs, self.edge_values, out, measure=True)
 
-    def downhill(self, axis: int, finer: Junction | None, excess: Floats | None) -> Floats:
-        """Minus the gradient at the cells' centres, in scratch. Beside a finer level it has that level's `excess`."""
+    def minus_gradient(self, axis: int, finer: Junction | None, flux_mismatch: Floats | None) -> Floats:
+        """At the cells' centres, in scratch. Beside a finer level, a face's gradient gains the `flux_mismatch`."""
         stage, nowhere = self.stage, np.empty((0, regions.COLUMNS), np.int64)
         layers = (
             (finer.interface.coarse_cells, finer.interface.coarse_faces.directions) if finer else (nowhere, nowhere)
         )
-        excess = np.empty((1, 0)) if excess is None else excess
+        flux_mismatch = np.empty((1, 0)) if flux_mismatch is None else flux_mismatch
         dx, threads = stage.geometry.dx[axis], stage.comm.threads
-        poisson.downhill(stage.layout.tiles, self.phi, axis, dx, stage.scratch, threads, *layers, excess)
+        transfers.minus_gradient(stage.layout.tiles, self.phi, axis, dx, stage.scratch, threads, *layers, flux_mismatch)
         return stage.scratch
 
 
@@ -80,8 +90,8 @@ def _remove_mean(levels: Sequence[Unknown], fields: list[Floats]) -> None:
 
 
 def find_residuals(levels: Sequence[Unknown]) -> tuple[float, float]:
-    """Put the composite residual in each stage's right-hand side. Returns, for this rank, its largest magnitude
-    and how much of that could be round-off."""
+    """Put the composite residual (the paper's equation 38) in each stage's right-hand side. Returns, for this rank, its
+    largest magnitude and how much of that could be round-off."""
     pairs = list(itertools.pairwise(levels))
     for coarse, fine in reversed(pairs):
         fine.junctions[0].interface.average_down(fine.phi, coarse.phi)
@@ -90,10 +100,10 @@ def find_residuals(levels: Sequence[Unknown]) -> tuple[float, float]:
     residuals, potentials = zip(*(level.residual(level.stage.rhs) for level in levels))
     for coarse, fine in reversed(pairs):
         junction = fine.junctions[0]
-        junction.interface.reflux(junction.excess(fine.phi, coarse.phi), coarse.stage.rhs)
+        junction.interface.reflux(junction.flux_mismatch(fine.phi, coarse.phi), coarse.stage.rhs)
         junction.interface.average_down(fine.stage.rhs, coarse.stage.rhs)
     largest = max([residuals[-1], *(level.stage.largest(level.stage.rhs) for level in levels[:-1])])
-    terms = max(phi * level.stage.sweeper.operator_norm for phi, level in zip(potentials, levels))
+    terms = max(phi * level.stage.operator.norm for phi, level in zip(potentials, levels))
     return largest, 2 * math.ulp(1) * terms
 
 
@@ -102,7 +112,7 @@ def cycle(levels: Sequence[Unknown]) -> None:
     junctions = [junction for level in levels[:0:-1] for junction in level.junctions]
     for junction in junctions:
         junction.fine.descend(junction.transfer)
-        junction.interface.reflux(junction.excess(junction.fine.correction, None), junction.coarse.rhs)
+        junction.interface.reflux(junction.flux_mismatch(junction.fine.correction, None), junction.coarse.rhs)
     levels[0].stage.cycle()
     for junction in reversed(junctions):
         junction.interpolate(junction.coarse.correction, junction.fine.edge_values)

@@ -1,14 +1,15 @@
 """One grid of a multigrid cycle: its operator, its smoother, and the way to the next coarser grid."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from .._kernels import copying, poisson
-from .._kernels import levels as level_kernels
+from .._kernels.amr import levels as level_kernels
+from .._kernels.mesh import copying
+from .._kernels.multigrid import transfers
 from .._kernels.select import Kernels
 from ..arrays import Floats
 from ..mesh import boxes as box
@@ -21,10 +22,12 @@ from ..mesh.multifab import Layout, MultiFab
 from .bottom import DIRECT_CELLS, BottomSolver
 from .edges import EXTRAPOLATE, MIRROR, Conditions, Edges, through_value
 from .gathering import gathered, halved
-from .sweeps import Sweeper
+from .operator import Operator
 
-SWEEPS = {1: 4, 2: 2, 3: 2}  # by dimension, before the coarse correction, and again after it
+RELAXATIONS = {1: 4, 2: 2, 3: 2}  # by dimension, before the coarse correction, and again after it
 MAX_ASPECT = 1.3  # beyond this, point smoothing is too weak, and the bottom solver takes the whole of each level
+
+Discretize = Callable[[Layout, Edges], Operator]
 
 
 class Stage:
@@ -41,6 +44,7 @@ class Stage:
         quadratic: bool,
         comm: Communicator,
         kernels: Kernels,
+        discretize: Discretize,
     ) -> None:
         self.layout = layout = Layout(gathered(grids, comm.size), 1, comm)
         self.geometry, self.comm, self.mirrors, self.kernels = layout.geometry, comm, mirrors, kernels
@@ -48,7 +52,9 @@ class Stage:
         faces = {f: MIRROR if flat else through_value(0, n_cell[f.axis] > 1) for f, flat in mirrors.items()}
         self.conditions = Conditions(faces, through_value(distance, quadratic))
         self.edges = Edges(layout, layout.grids, self.conditions)
-        self.singular = all(mirrors.values()) and grids.cell_count == math.prod(n_cell)
+        self.operator = discretize(layout, self.edges)
+        has_given_values = not all(mirrors.values()) or grids.cell_count < math.prod(n_cell)
+        self.singular = self.operator.annihilates_constants and not has_given_values
         self.correction, self.rhs, self.scratch = self.new_field(), self.new_field(), self.new_field()
         self.edge_values = np.zeros((1, self.edges.count))  # of the correction
         dx = self.geometry.dx[: self.geometry.dims]
@@ -57,13 +63,9 @@ class Stage:
     def new_field(self) -> Floats:
         return MultiFab(self.layout, 1).data
 
-    @cached_property
-    def sweeper(self) -> Sweeper:
-        return Sweeper(self.layout, self.edges, self.kernels)
-
     def largest(self, values: Floats) -> float:
         """On this rank. Infinity stands for a NaN."""
-        return self.kernels.largest(self.layout.tiles, values, self.comm.threads)
+        return self.kernels.multigrid.largest(self.layout.tiles, values, self.comm.threads)
 
     def smooth(self, values: Floats | None, from_zero: bool = False) -> None:
         """Red-black Gauss-Seidel on the correction.
@@ -75,8 +77,8 @@ class Stage:
             self._solve_level(values, from_zero)
             return
         first_colour = from_zero + self.geometry.n_cell[0].bit_length() + 1
-        for sweep in range(2 * SWEEPS[self.geometry.dims]):
-            self.sweeper.relax(self.correction, self.rhs, values, (first_colour + sweep) % 2, from_zero and not sweep)
+        for half in range(2 * RELAXATIONS[self.geometry.dims]):
+            self.operator.relax(self.correction, self.rhs, values, (first_colour + half) % 2, from_zero and not half)
 
     def _solve_level(self, values: Floats | None, from_zero: bool) -> None:
         """In place of smoothing, which in stretched cells leaves errors that a coarser level cannot represent."""
@@ -84,7 +86,7 @@ class Stage:
         if from_zero:
             self._bottom.solve(self.rhs, self.correction)
             return
-        self.sweeper.residual(self.correction, self.rhs, values, self.scratch)
+        self.operator.residual(self.correction, self.rhs, values, self.scratch)
         self._bottom.solve(self.scratch, self.scratch)
         copying.assign(self.correction, self.scratch, self.comm.threads, add=True)
 
@@ -94,7 +96,15 @@ class Stage:
         grids = halved(self.layout.grids)
         assert grids
         # It has a parabola's three points if it is still finer than the level that bounds it.
-        return Stage(grids, self.mirrors, self._distance / 2, self._distance >= 2, self.comm, self.kernels)
+        return Stage(
+            grids,
+            self.mirrors,
+            self._distance / 2,
+            self._distance >= 2,
+            self.comm,
+            self.kernels,
+            self.operator.coarsened,
+        )
 
     @cached_property
     def to_half(self) -> "Transfer":
@@ -105,7 +115,7 @@ class Stage:
         grids = self.layout.grids
         if grids.cell_count > DIRECT_CELLS[self.geometry.dims] and not self.stretched and halved(grids):
             return None
-        return BottomSolver(self.layout, self.conditions, self.singular)
+        return BottomSolver(self.layout, self.operator, self.singular)
 
     def cycle(self) -> None:
         """One V-cycle for L correction = rhs, with zero boundary values."""
@@ -119,7 +129,7 @@ class Stage:
     def descend(self, transfer: "Transfer") -> None:
         """Smooth, and hand what is left of the right-hand side to the coarser stage."""
         self.smooth(None, from_zero=True)
-        self.sweeper.residual(self.correction, self.rhs, None, self.scratch)
+        self.operator.residual(self.correction, self.rhs, None, self.scratch)
         transfer.restrict(self.scratch, transfer.coarse.rhs)
 
     def ascend(self, transfer: "Transfer", values: Floats | None) -> None:
@@ -150,5 +160,5 @@ class Transfer:
     def prolong(self, coarse: Floats, fine: Floats) -> None:
         """Adds to `fine`."""
         self._up.run(coarse, self._shadow)
-        self.coarse.kernels.fill_edges(self._edges.table, self._edges.weights, self._shadow, self._threads)
-        poisson.prolong(self._parents, self._shadow, self._children, fine, self._geometry.dims, self._threads)
+        self.coarse.kernels.multigrid.fill_edges(self._edges.table, self._edges.weights, self._shadow, self._threads)
+        transfers.prolong(self._parents, self._shadow, self._children, fine, self._geometry.dims, self._threads)

@@ -1,4 +1,4 @@
-"""A network that the general kernel runs, from the tables of _kernels/matter/rates.h."""
+"""A network that the general kernel runs, from the tables of _kernels/networks/rates.h."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.burner import Rates
+from .._kernels.networks.interface import Rates
 from .._kernels.select import vector_kernels
 from ..arrays import Floats
 from .balance import balance_factors
@@ -35,7 +35,7 @@ def _sparse(name: str, rows: Sequence[Sequence[tuple[int, float]]]) -> Tables:
 def _rate_tables(network: Description, screened: bool) -> Tables:
     """The fits, and the screening factors and partition functions that multiply each."""
     rates, functions = network.rates.values(), network.partition_functions
-    constants = [[tuple(pair_constants(*pair)) for pair in rate.screened_pairs if screened] for rate in rates]
+    constants = [[pair_constants(*pair) for pair in rate.screened_pairs if screened] for rate in rates]
     pairs = list(dict.fromkeys(pair for row in constants for pair in row))
     factor = {key: column for column, key in enumerate([*pairs, *functions])}
     powers = [[*((pair, 1) for pair in row), *rate.partition_powers.items()] for row, rate in zip(constants, rates)]
@@ -81,7 +81,7 @@ class CompiledNetwork(Network):
         species = map(Species.named, self.binding_energies)
         nuclei = np.array([np.array([1, s.charge, s.charge * (s.charge + 1)]) / s.mass_number for s in species])
         tables = {"nuclei": nuclei} | _rate_tables(description, screened) | _reaction_tables(description)
-        self.kernel: Rates = vector_kernels(instruction_set, "microphysics").Reactions(tables, carbon_fusion)
+        self.kernel: Rates = vector_kernels(instruction_set).networks.Reactions(tables, carbon_fusion)
 
     def rates(self, density: Floats, temperature: Floats, mass_fractions: Mapping[str, Floats]) -> list[Floats]:
         return list(self.rate_rows(density, temperature, np.array([mass_fractions[n] for n in self.binding_energies])))

@@ -23,7 +23,7 @@ class Network:
     temperature_range: tuple[float, float] = (0.0, math.inf)
 
     def rates(self, density: Floats, temperature: Floats, mass_fractions: Mapping[str, Floats]) -> Amounts:
-        """dX/dt of each species, by name or in order. They must sum to zero."""
+        """dX/dt of each species (the paper's equation 9), by name or in order. They must sum to zero."""
         raise NotImplementedError
 
     def rate_rows(self, density: Floats, temperature: Floats, fractions: Floats) -> Floats:

@@ -1,43 +1,40 @@
 """Keys of upstream Castro that this code does not have."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from ..errors import InputError, abridged, suggestion
 from .inputs import Inputs
 from .text import to_float
 
-# These affect only upstream's logging, its checks or its use of the hardware.
-HARMLESS = """
-    amrex.* tiny_profiler.* fabarray.* DistributionMapping.* vismf.* mg.* particles.v
-    amr.verbose amr.run_log amr.run_log_terse amr.probin_file amr.check_input amr.message_int amr.mffile_nstreams
-    amr.precreateDirectories amr.prereadFAHeaders amr.loadbalance_* amr.compute_new_dt_on_regrid
-    castro.verbose castro.job_name castro.hydro_tile_size castro.hydro_memory_footprint_ratio
-    castro.print_update_diagnostics castro.print_fortran_warnings castro.show_center_of_mass castro.track_grid_losses
-    castro.output_at_completion castro.use_retry castro.max_subcycles castro.retry_* castro.cg_*
-    gravity.mlmg_* gravity.get_g_from_phi castro.store_burn_weights network.small_x
-    integrator.jacobian integrator.use_jacobian_caching integrator.burner_verbose integrator.use_burn_retry
-    integrator.retry_* integrator.renormalize_abundances integrator.do_species_clip integrator.scale_system
-""".split()  # noqa: SIM905
 
-# Physics and methods that this code lacks, with the value that leaves each off.
-SWITCHES = {
-    "castro.do_rotation": ("rotation", 0),
-    "castro.do_radiation": ("radiation", 0),
-    "castro.do_mhd": ("MHD", 0),
-    "castro.diffuse_temp": ("thermal diffusion", 0),
-    "castro.do_tracer_particles": ("tracer particles", 0),
-    "castro.hybrid_hydro": ("hybrid angular momentum advection", 0),
-    "castro.time_integration_method": ("spectral deferred corrections (SDC)", 0),
-    "castro.ppm_temp_fix": ("temperature-based reconstruction", 0),
-    "castro.transverse_use_eos": ("EOS calls in the transverse corrections", 0),
-    "castro.source_term_predictor": ("the source term predictor", 0),
-    "castro.first_order_hydro": ("first-order hydrodynamics", 0),
-    "integrator.call_eos_in_rhs": ("burning at a fixed temperature", 1),
-    "integrator.integrate_energy": ("burning at a fixed energy", 1),
-    "castro.drive_initial_convection": ("driven initial convection", 0),
-    "castro.moving_center": ("a moving centre", 0),
-    "castro.point_mass_fix_solution": ("accretion onto the point mass", 0),
-}
+@dataclass(frozen=True)
+class UpstreamKeys:
+    harmless: str = ""  # patterns of keys that affect only upstream's logging, its checks or its use of the hardware
+    switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # a feature, and the value that is off
+
+
+GENERAL_KEYS = UpstreamKeys(
+    harmless="""
+        amrex.* tiny_profiler.* fabarray.* DistributionMapping.* vismf.* mg.* particles.v
+        amr.verbose amr.run_log amr.run_log_terse amr.probin_file amr.check_input amr.message_int amr.mffile_nstreams
+        amr.precreateDirectories amr.prereadFAHeaders amr.loadbalance_* amr.compute_new_dt_on_regrid
+        castro.verbose castro.job_name castro.print_update_diagnostics castro.print_fortran_warnings
+        castro.show_center_of_mass castro.track_grid_losses castro.output_at_completion castro.use_retry
+        castro.max_subcycles castro.retry_*
+    """,
+    switches={
+        "castro.do_rotation": ("rotation", 0),
+        "castro.do_radiation": ("radiation", 0),
+        "castro.do_mhd": ("MHD", 0),
+        "castro.diffuse_temp": ("thermal diffusion", 0),
+        "castro.do_tracer_particles": ("tracer particles", 0),
+        "castro.time_integration_method": ("spectral deferred corrections (SDC)", 0),
+        "castro.source_term_predictor": ("the source term predictor", 0),
+        "castro.moving_center": ("a moving centre", 0),
+    },
+)
 FAMILIES = {
     "radiation.*": "radiation",
     "radsolve.*": "radiation",
@@ -53,14 +50,18 @@ def _is_off(token: str, off: float) -> bool:
     return (0 if token.lower() in ("f", "false") else to_float(token)) == off
 
 
-def review_unread(inputs: Inputs, strict: bool) -> list[str]:
+def review_unread(inputs: Inputs, strict: bool, known: Iterable[UpstreamKeys]) -> list[str]:
     """Refuse the keys that nothing has read, except those that make no difference. Returns notices."""
-    ignored, notices = [], []
+    ignored, notices, harmless = [], [], []
+    switches: dict[str, tuple[str, float]] = {}
+    for keys in (GENERAL_KEYS, *known):
+        harmless += keys.harmless.split()
+        switches |= keys.switches
     for key in inputs.unread():
-        switch = next((found for pattern, found in SWITCHES.items() if fnmatchcase(key, pattern)), None)
+        switch = next((found for pattern, found in switches.items() if fnmatchcase(key, pattern)), None)
         family = next((found for pattern, found in FAMILIES.items() if fnmatchcase(key, pattern)), None)
         tokens = inputs.defined[key].tokens
-        if any(fnmatchcase(key, pattern) for pattern in HARMLESS) or (switch and _is_off(" ".join(tokens), switch[1])):
+        if any(fnmatchcase(key, pattern) for pattern in harmless) or (switch and _is_off(" ".join(tokens), switch[1])):
             ignored.append(key)
         elif switch or family:
             feature = switch[0] if switch else family

@@ -1,4 +1,4 @@
-"""Every parameter of a run, declared once. The help text and the manual's reference come from here."""
+"""The parameters of every run; a package declares its own. The help text and the manual come from declarations."""
 
 import math
 from dataclasses import MISSING, dataclass
@@ -27,6 +27,7 @@ class Run:
 
     PREFIX: ClassVar = "castro."
     problem: str | None = parameter(None, "A shipped problem or a .py file; by default problem.py beside the inputs")
+    packages: tuple[str, ...] = parameter((), "Files, each with a package of physics to add to the shipped ones")
     n_advected: int = parameter(0, "Passively advected quantities, named adv_0, adv_1, ...", at_least=0, at_most=1000)
     strict_inputs: bool = parameter(True, "Refuse unknown keys; 0 only warns of them")
     instruction_set: str = parameter(
@@ -83,7 +84,7 @@ class Mesh:
         "How boxes are given to ranks; auto prefers morton if it balances",
         choices=("auto", "knapsack", "morton"),
     )
-    rebalance_int: int = parameter(10, "Coarse steps between checks that the burning is evenly shared; 0 for never")
+    rebalance_int: int = parameter(10, "Coarse steps between checks that the work is evenly shared; 0 for never")
     v: int = parameter(0, "1 or more also reports the grids after each coarse step")
 
 
@@ -118,18 +119,6 @@ class Boundaries:
     PREFIX: ClassVar = "castro."
     lo_bc: tuple[int, ...] = parameter(MISSING, "The condition on each low face", choices=range(6))
     hi_bc: tuple[int, ...] = parameter(MISSING, "The condition on each high face", choices=range(6))
-    xl_ext_bc_type: int = parameter(-1, "1 makes the low x face, an inflow face, hydrostatic", choices=(-1, 1))
-    xr_ext_bc_type: int = parameter(-1, "1 makes the high x face, an inflow face, hydrostatic", choices=(-1, 1))
-    yl_ext_bc_type: int = parameter(-1, "1 makes the low y face, an inflow face, hydrostatic", choices=(-1, 1))
-    yr_ext_bc_type: int = parameter(-1, "1 makes the high y face, an inflow face, hydrostatic", choices=(-1, 1))
-    zl_ext_bc_type: int = parameter(-1, "1 makes the low z face, an inflow face, hydrostatic", choices=(-1, 1))
-    zr_ext_bc_type: int = parameter(-1, "1 makes the high z face, an inflow face, hydrostatic", choices=(-1, 1))
-    hse_interp_temp: bool = parameter(
-        False, "Beyond a hydrostatic face, extrapolate the temperature instead of copying it"
-    )
-    hse_reflect_vels: bool = parameter(
-        False, "Beyond a hydrostatic face, mirror the normal velocity instead of copying it"
-    )
     fill_ambient_bc: bool = parameter(False, "Beyond outflow faces, put the problem's initial gas, at rest")
     ambient_fill_dir: int = parameter(-1, "The axis of those faces, from 0; -1 for all", choices=(-1, 0, 1, 2))
     ambient_outflow_vel: bool = parameter(False, "Give that gas the outward velocity of the cell inside")
@@ -137,26 +126,14 @@ class Boundaries:
 
 
 @group
-class Hydro:
-    """The hydrodynamics. A negative floor means 1e-100."""
+class Floors:
+    """Floors and dual energy. A negative floor means 1e-100."""
 
     PREFIX: ClassVar = "castro."
-    do_hydro: bool = parameter(True, "Advect the gas; 0 leaves only sources and reactions")
-    ppm_type: int = parameter(2, "0 piecewise linear, 1 classic PPM, 2 extremum-preserving PPM", choices=(0, 1, 2))
-    riemann_solver: int = parameter(
-        0, "0 the paper's (Colella-Glaz-Ferguson), 1 Colella-Glaz, 2 HLLC", choices=(0, 1, 2)
-    )
-    split: bool = parameter(False, "Sweep one direction at a time instead of coupling the corners")
-    use_flattening: bool = parameter(True, "Flatten the profiles in strong shocks")
-    use_pslope: bool = parameter(False, "Remove the hydrostatic part of the pressure before limiting its profile")
-    pslope_cutoff_density: float = parameter(-1e20, "use_pslope leaves thinner gas alone", at_most=1e100)
-    hybrid_riemann: bool = parameter(True, "Damp the flow along a strong shock's front, which keeps it plane")
-    difmag: float = parameter(0.1, "The coefficient of the artificial viscosity", at_least=0, at_most=1e3)
     small_dens: float = parameter(-1e200, "The density floor, in g/cm^3", at_most=1e100)
     small_temp: float = parameter(-1e200, "The temperature floor, in K", at_most=1e100)
     small_pres: float = parameter(-1e200, "The pressure floor, in dyn/cm^2", at_most=1e100)
     small_ener: float = parameter(-1e200, "The floor of specific internal energy, in erg/g", at_most=1e100)
-    limit_fluxes_on_small_dens: bool = parameter(False, "Hold back outflows that would take a cell below small_dens")
     speed_limit: float = parameter(0.0, "If positive, the greatest speed, in cm/s", at_most=1e100)
     dual_energy_eta1: float = parameter(1.0, "Acts as dual_energy_eta2 if it is smaller", at_least=0, at_most=1)
     dual_energy_eta2: float = parameter(
@@ -177,53 +154,6 @@ class TimeStep:
 
 
 @group
-class Sources:
-    """Source terms."""
-
-    PREFIX: ClassVar = "castro."
-    add_ext_src: bool | None = parameter(None, "Apply the problem's source; by default if it defines one")
-    do_grav: bool | None = parameter(None, "Apply gravity; by default if gravity.gravity_type is set")
-    do_react: bool | None = parameter(None, "Burn; by default if the network has reactions")
-    grav_source_type: int = parameter(
-        5,
-        "Gravity's work: 1 time-centred, 2 the same with the corrected momentum, "
-        "3 the change in kinetic energy (first order), "
-        "4 conservative, from the mass fluxes, 5 as 4 in rough flow and as 2 in smooth",
-        choices=(1, 2, 3, 4, 5),
-    )
-    use_point_mass: bool = parameter(False, "Add a point mass at problem.center to any kind of gravity")
-    point_mass: float = parameter(0.0, "Its mass, in g", at_least=0, at_most=1e100)
-    do_sponge: bool = parameter(False, "Damp the velocity of thin gas")
-    sponge_upper_density: float = parameter(-1.0, "The sponge starts below this density", at_most=LARGEST)
-    sponge_lower_density: float = parameter(-1.0, "The sponge has full strength below this density", at_most=LARGEST)
-    sponge_timescale: float = parameter(-1.0, "The damping time at full strength, in s", at_most=LARGEST)
-
-
-@group
-class Gravity:
-    """Gravity."""
-
-    PREFIX: ClassVar = "gravity."
-    gravity_type: str | None = parameter(
-        None, "The kind of gravity", choices=("ConstantGrav", "MonopoleGrav", "PoissonGrav")
-    )
-    const_grav: float = parameter(
-        0.0, "For ConstantGrav, the signed acceleration along the last axis, in cm/s^2", at_least=-1e100, at_most=1e100
-    )
-    drdxfac: int = parameter(1, "Shells of the radial profile, and samples, in a cell's width", at_least=1, at_most=64)
-    max_multipole_order: int = parameter(
-        0, "The highest multipole in PoissonGrav's boundary values", at_least=0, at_most=40
-    )
-    direct_sum_bcs: bool = parameter(False, "In 3D, sum those values over every cell of level 0 instead")
-    abs_tol: float = parameter(
-        1e-11, "A solve ends when its residual is this fraction of 4 pi G rho at its peak", at_least=0, at_most=1
-    )
-    rel_tol: float = parameter(0.0, "Acts as abs_tol if it is larger", at_least=0, at_most=1)
-    max_cycles: int = parameter(50, "The most V-cycles in one solve", at_least=1)
-    v: int = parameter(0, "1 or more reports each solve")
-
-
-@group
 class Eos:
     """The equation of state."""
 
@@ -240,47 +170,12 @@ class Eos:
 
 
 @group
-class Network:
-    """The composition, and its reactions."""
+class Composition:
+    """The composition."""
 
     PREFIX: ClassVar = "network."
-    name: str = parameter(
-        "none", "none, ignition_simple, alpha_chain, or a .json or .py file; a problem may set another default"
-    )
-    screening: str = parameter("screen5", "The screening of shipped and .json networks", choices=("screen5", "none"))
     species: tuple[str, ...] = parameter(("X",), "With no network, the species: isotopes such as C12, or any names")
     auxiliaries: tuple[str, ...] = parameter((), "Advected quantities that the equation of state sees, such as Ye")
-
-
-@group
-class Reactions:
-    """Where the gas burns, and how fast it may change."""
-
-    PREFIX: ClassVar = "castro."
-    react_T_min: float = parameter(0.0, "Cells colder than this do not burn", at_least=0)
-    react_T_max: float = parameter(NO_LIMIT, "Cells hotter than this do not burn", at_least=0)
-    react_rho_min: float = parameter(0.0, "Cells thinner than this do not burn", at_least=0)
-    react_rho_max: float = parameter(NO_LIMIT, "Cells denser than this do not burn", at_least=0)
-    disable_shock_burning: bool = parameter(True, "Cells inside shocks do not burn")
-    shock_detection_threshold: float = parameter(
-        0.15, "In a shock, the flow converges and the pressure changes by this fraction in a cell", at_least=0
-    )
-    dtnuc_e: float = parameter(NO_LIMIT, "Limit a step to burning this fraction of the internal energy", above=0)
-    dtnuc_X: float = parameter(NO_LIMIT, "Limit a step to changing a mass fraction by this part of itself", above=0)
-    dtnuc_X_threshold: float = parameter(1e-3, "Smaller mass fractions do not limit the step", above=0)
-    store_omegadot: bool = parameter(False, "Count the fields rho_omegadot_* as state, so that they are plotted")
-
-
-@group
-class Integrator:
-    """The burner's error in one of its own steps: an absolute part plus a relative part."""
-
-    PREFIX: ClassVar = "integrator."
-    rtol_spec: float = parameter(1e-12, "Of a mass fraction, relative", at_least=0, at_most=1)
-    atol_spec: float = parameter(1e-8, "Of a mass fraction, absolute", at_least=1e-15, at_most=1)
-    rtol_enuc: float = parameter(1e-6, "Of the energy, relative to c_v T", at_least=1e-15, at_most=1)
-    atol_enuc: float = parameter(1e-6, "Of the energy, in erg/g", at_least=0, at_most=1e100)
-    ode_max_steps: int = parameter(150000, "A cell that needs more steps than this has failed to burn", at_least=1)
 
 
 @group

@@ -43,10 +43,12 @@ class Inputs:
         self.name, self._folder = name, folder
         self.values: dict[str, tuple[Declaration, Any]] = {}
         self.defined = _for_dimension(definitions)
+        self.given = frozenset(self.defined)  # the keys that the user has set
         self._numbers: dict[tuple[str, bool], float | None] = {}
 
     def set_defaults(self, values: Mapping[str, Any], origin: str) -> None:
-        self.defined = {item.key: item for item in definitions_from(values, origin)} | self.defined
+        """They take the place of earlier defaults, but not of what the user has set."""
+        self.defined |= {item.key: item for item in definitions_from(values, origin) if item.key not in self.given}
 
     def origin(self, key: str) -> str:
         return self.defined[key].origin if key in self.defined else self.name
@@ -160,9 +162,11 @@ def _for_dimension(definitions: list[Definition]) -> dict[str, Definition]:
     for dims in (3, 2, 1):
         defined = {item.key: replace(item, dims=EVERY_DIMENSION) for item in definitions if dims in item.dims}
         if "geometry.dims" in defined:
-            consistent += [defined] * (defined["geometry.dims"].tokens == (str(dims),))
-        elif "amr.n_cell" in defined:
-            consistent += [defined] * (len(" ".join(defined["amr.n_cell"].tokens).split()) == dims)
+            applies = defined["geometry.dims"].tokens == (str(dims),)
+        else:
+            applies = "amr.n_cell" in defined and len(" ".join(defined["amr.n_cell"].tokens).split()) == dims
+        if applies:
+            consistent.append(defined)
     if len(consistent) != 1:
         origin = next(item.origin for item in definitions if item.dims != EVERY_DIMENSION)
         raise InputError(f"{origin}: this depends on AMREX_SPACEDIM, so set geometry.dims to 1, 2 or 3.")

@@ -1,8 +1,9 @@
 """The declarations as text: for the terminal, and as the manual's reference page."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from . import groups
 from .declaration import Declaration, as_text, declarations
@@ -11,8 +12,8 @@ from .settings import Settings
 Section = tuple[str, str, list[Declaration]]  # a title, a note, and the parameters
 
 
-def run_sections() -> Iterator[Section]:
-    for group in [*Settings.groups().values(), groups.Indicator]:
+def sections_of(package_groups: Iterable[Any]) -> Iterator[Section]:
+    for group in [*Settings.groups().values(), groups.Indicator, *package_groups]:
         title, _, note = (group.__doc__ or "").replace(":", ".", 1).partition(".")
         yield title, note.strip(), declarations(group, group.PREFIX)
 

@@ -1,4 +1,4 @@
-"""All of a run's parameters, and the checks on those that must agree with each other."""
+"""The parameters of every run, and the checks on those that must agree with each other."""
 
 import dataclasses
 import math
@@ -33,14 +33,10 @@ class Settings:
     center: groups.Center
     mesh: groups.Mesh
     boundaries: groups.Boundaries
-    hydro: groups.Hydro
+    floors: groups.Floors
     time_step: groups.TimeStep
-    sources: groups.Sources
-    gravity: groups.Gravity
     eos: groups.Eos
-    network: groups.Network
-    reactions: groups.Reactions
-    integrator: groups.Integrator
+    composition: groups.Composition
     output: groups.Output
     precision: groups.Precision
     restart: groups.Restart
@@ -68,10 +64,6 @@ class Settings:
                 raise InputError(f"amr.{key} needs at least one value.", f"amr.{key}")
         per_dimension("problem.center", self.center.center, self.dims)
         self._check_boundaries()
-        self._check_sources()
-        for low, high in (("react_T_min", "react_T_max"), ("react_rho_min", "react_rho_max")):
-            if getattr(self.reactions, low) > getattr(self.reactions, high):
-                raise InputError(f"castro.{low} exceeds castro.{high}, so nothing could burn.", f"castro.{low}")
 
     def _check_boundaries(self) -> None:
         periodic = per_dimension("geometry.is_periodic", self.domain.is_periodic, self.dims)
@@ -83,13 +75,6 @@ class Settings:
                         "A direction has boundary condition 0 if and only if it is periodic.",
                         key,
                     )
-        for axis, name in enumerate("xyz"):
-            for end, codes in zip("lr", (self.boundaries.lo_bc, self.boundaries.hi_bc)):
-                key = f"{name}{end}_ext_bc_type"
-                usable = axis < self.dims and codes[axis] == INFLOW and self.gravity.gravity_type == "ConstantGrav"
-                if getattr(self.boundaries, key) == 1 and not usable:
-                    message = f"castro.{key} = 1 needs an inflow face (condition 1) there, and ConstantGrav."
-                    raise InputError(message, f"castro.{key}")
         if self.domain.coord_sys and self.domain.prob_lo[0] == 0 and self.boundaries.lo_bc[0] < SYMMETRY:
             raise InputError(
                 "castro.lo_bc must be 3 (symmetry) along r, since the domain starts at r = 0.", "castro.lo_bc"
@@ -101,20 +86,4 @@ class Settings:
                 f"amr.n_cell and the domain give cells of {' x '.join(f'{width:.6g}' for width in widths)} cm. "
                 "Make them equal-sided, or set castro.allow_non_unit_aspect_zones = 1.",
                 "amr.n_cell",
-            )
-
-    def _check_sources(self) -> None:
-        sources = self.sources
-        if sources.do_grav and self.gravity.gravity_type is None:
-            raise InputError("castro.do_grav = 1 needs gravity.gravity_type.", "castro.do_grav")
-        if self.gravity.const_grav and self.gravity.gravity_type is None and sources.do_grav is None:
-            raise InputError("gravity.const_grav needs gravity.gravity_type = ConstantGrav.", "gravity.const_grav")
-        if sources.use_point_mass and self.gravity.gravity_type is None and sources.do_grav is None:
-            raise InputError("castro.use_point_mass = 1 needs gravity.gravity_type.", "castro.use_point_mass")
-        if sources.do_sponge and sources.sponge_timescale <= 0:
-            raise InputError("castro.do_sponge = 1 needs a positive castro.sponge_timescale.", "castro.do_sponge")
-        if sources.do_sponge and not 0 <= sources.sponge_lower_density <= sources.sponge_upper_density:
-            raise InputError(
-                "castro.do_sponge = 1 needs 0 <= castro.sponge_lower_density <= castro.sponge_upper_density.",
-                "castro.do_sponge",
             )

@@ -11,18 +11,18 @@ from ..eos.interface import EquationOfState
 from ..eos.nuclear_table import NuclearTable
 from ..eos.polytrope import Polytrope
 from ..errors import CastroError, InputError, abridged, suggestion
-from ..hydro.gas import Gas
+from ..fluid.gas import Gas
 from ..networks.species import Species, check_names
 from ..parameters.inputs import Inputs
 from ..parameters.settings import Settings
 from ..parameters.text import has_extension
-from .user_code import load_class, reporting
+from ..user_code import load_class, reporting
 
 SHIPPED = ("gamma_law", "helmholtz", "nuclear_table", "polytrope")
 
 
 def _from_table(settings: Settings) -> EquationOfState:
-    chosen, auxiliaries = settings.eos, settings.network.auxiliaries
+    chosen, auxiliaries = settings.eos, settings.composition.auxiliaries
     if chosen.name == "nuclear_table" and chosen.table is None:
         raise InputError("eos.name = nuclear_table needs eos.table, the HDF5 file.", "eos.name")
     if chosen.name == "nuclear_table" and "Ye" not in auxiliaries:
@@ -61,7 +61,7 @@ def choose_eos(settings: Settings, inputs: Inputs, folder: Path | None) -> Calla
 
 
 def make_gas(settings: Settings, make_eos: Callable[[], EquationOfState]) -> Gas:
-    network = settings.network
+    network = settings.composition
     if not network.species:
         raise InputError("network.species needs at least one name.", "network.species")
     check_names(network.species, "network.species")

@@ -17,8 +17,8 @@ from ..mesh.communicator import Communicator
 from ..mesh.launch import SERIAL_ADVICE
 from ..parameters.declaration import as_text, declarations
 from ..parameters.text import find_file, has_extension, to_float
+from ..user_code import USER_MODULES
 from .setup import Setup
-from .user_code import USER_MODULES
 
 CLASS_KEY, FILE_KEY = "the problem's class", "the problem's file"
 # A run with other values of these is another problem; with other values of the rest, it may be the same one, steered.
@@ -27,7 +27,7 @@ DEFINING = (CLASS_KEY, "problem.*", "amr.init_from_plotfile")
 INCIDENTAL = """
     max_step stop_time *.v fab.* amr.plot_* amr.derive_plot_vars amr.check_* amr.checkpoint_* amr.*_log amr.restart
     amr.max_walltime amr.max_grid_size amr.refine_grid_layout amr.distribution amr.rebalance_int castro.sum_interval
-    castro.print_timings castro.strict_inputs castro.instruction_set castro.store_omegadot geometry.dims
+    castro.print_timings castro.strict_inputs castro.instruction_set geometry.dims
 """.split()  # noqa: SIM905
 DIGESTED_BYTES = 2**26  # of a file; a table may be far larger, and every rank reads it
 DIGEST_MARK = " (contents "
@@ -62,12 +62,12 @@ def _given_values(setup: Setup) -> dict[str, str]:
     return {CLASS_KEY: type(setup.problem).__name__} | {key: _text(value) for key, value in values.items()}
 
 
-def _require_agreement(values: dict[str, str], comm: Communicator) -> None:
+def _require_agreement(values: dict[str, str], incidental: list[str], comm: Communicator) -> None:
     """Ranks with different inputs are separate runs that MPI has joined, and would mix their cells."""
     first = comm.broadcast(values)
     with comm.together():
         for key in first | values:
-            matters = key in ("max_step", "stop_time") or not _matches(key, INCIDENTAL)
+            matters = key in ("max_step", "stop_time") or not _matches(key, incidental)
             if matters and not _same(first.get(key, ""), values.get(key, "")):
                 raise InputError(
                     f"the ranks of one run were given different inputs: {key} is {first.get(key)} on rank 0, but "
@@ -93,10 +93,11 @@ class Identity:
     def new(cls, setup: Setup, comm: Communicator) -> "Identity":
         """Collective."""
         values = _given_values(setup)
-        _require_agreement(values, comm)
+        incidental = INCIDENTAL + [key for package in setup.packages for key in package.INCIDENTAL_KEYS]
+        _require_agreement(values, incidental, comm)
         for item in declarations(type(setup.problem), "problem."):  # an instance brings values of its own
             values[item.key] = _text(getattr(setup.problem, item.field))
-        settings = {key: value for key, value in values.items() if not _matches(key, INCIDENTAL)}
+        settings = {key: value for key, value in values.items() if not _matches(key, incidental)}
         assumed = frozenset(settings.keys() - setup.inputs.defined.keys())
         return cls(*comm.broadcast((secrets.token_hex(8), settings)), assumed)
 

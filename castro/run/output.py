@@ -13,7 +13,7 @@ from ..io.fab import box_text
 from ..io.job_info import read_job_info, token_in
 from ..io.series import Series, check_writable
 from ..io.totals_log import TotalsLog
-from .assembly import Assembly
+from .driver import Driver
 from .identity import Identity
 from .plotting import plot_fields, write_plotfile
 from .restart import write_checkpoint
@@ -25,7 +25,7 @@ SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
 class Output:
     """Constructing this checks the settings and writes nothing. The methods are collective."""
 
-    def __init__(self, run: Assembly, console: Console, identity: Identity) -> None:
+    def __init__(self, run: Driver, console: Console, identity: Identity) -> None:
         self._identity = identity
         self._run, self._console, self._settings = run, console, run.settings.output
         settings, self._sum_interval = self._settings, run.settings.run.sum_interval
@@ -77,8 +77,8 @@ class Output:
         """Refuse to start if another process is writing to the same names, and keep any other out meanwhile."""
         with ExitStack() as held:
             with self._run.comm.together():
-                for key, name in self._names.items() if self._run.comm.is_root else ():
-                    if not directory.is_stream(name):
+                for key, name in self._names.items():
+                    if self._run.comm.is_root and not directory.is_stream(name):
                         held.enter_context(locks.claimed(name, key, self._console.warn))
             yield
 
@@ -112,7 +112,7 @@ class Output:
                 self.plots.discard_unfinished()
                 self.checkpoints.discard_unfinished()
             if self._sum_interval > 0 and run.comm.is_root:
-                units = {"time": "s", "dt": "s"} | run.physics.units
+                units = {"time": "s", "dt": "s"} | run.physics.totals.units
                 step, last_row = (self._step, resumed.last_totals) if resumed else (None, None)
                 self._log = TotalsLog(Path(self._settings.data_log), units, step, self._console.warn, last_row)
         if resumed:
@@ -145,7 +145,7 @@ class Output:
                 self._save_if_unsaved()
 
     def totals(self) -> dict[str, float]:
-        return self._run.physics.totals(self._run.hierarchy.levels)
+        return self._run.physics.totals.measure(self._run.hierarchy.levels)
 
     def _report_totals(self, dt: float) -> None:
         totals, time = self.totals(), self._run.hierarchy.time

@@ -10,7 +10,7 @@ from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
 from ..errors import InputError, suggestion
-from ..hydro.state import Catalog, State
+from ..fluid.state import Catalog, State
 from ..io.dataset import write_dataset
 from ..io.job_info import signed
 from ..io.level_writer import Storage
@@ -19,7 +19,7 @@ from ..io.transfer import pieces_of
 from ..mesh import boxes as box
 from ..mesh.batch import Batch, batches
 from ..parameters import groups
-from .assembly import Assembly
+from .driver import Driver
 
 
 def plot_fields(output: groups.Output, catalog: Catalog, warn: Callable[[str], None]) -> list[str]:
@@ -68,17 +68,15 @@ class LevelFields:
         return self._gathered[1][grid].reshape(box.sizes(self.grids.boxes[grid : grid + 1])[0], order="F").copy()
 
 
-def take_snapshot(run: Assembly) -> Snapshot:
+def take_snapshot(run: Driver) -> Snapshot:
     catalog = run.physics.catalog
-    run.physics.publish(run.hierarchy.levels)
+    run.physics.packages.update_fields(run.hierarchy.levels)
     levels = [LevelFields(level, catalog, frozen=True) for level in run.hierarchy.levels]
     return Snapshot(run.outline(list(dict.fromkeys(catalog.names))), levels)
 
 
-def write_plotfile(
-    run: Assembly, path: Path, fields: list[str], report: Callable[[str], None], token: str = ""
-) -> None:
-    run.physics.publish(run.hierarchy.levels)
+def write_plotfile(run: Driver, path: Path, fields: list[str], report: Callable[[str], None], token: str = "") -> None:
+    run.physics.packages.update_fields(run.hierarchy.levels)
     levels = [LevelFields(level, run.physics.catalog, frozen=False) for level in run.hierarchy.levels]
     real = np.dtype(np.float64 if run.settings.precision.format == "NATIVE" else np.float32)
     write_dataset(

@@ -9,8 +9,8 @@ import numpy as np
 from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..errors import CastroError, InputError, Notice
-from ..hydro.gas import Gas, Primitive
-from ..hydro.layout import ENERGY
+from ..fluid.gas import Gas, Primitive
+from ..fluid.layout import ENERGY
 from ..io.snapshot import Snapshot
 from ..mesh import boxes as box
 from ..mesh.geometry import Geometry

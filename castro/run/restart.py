@@ -17,23 +17,27 @@ from ..io.level_writer import Storage
 from ..io.transfer import pieces_of, read_into
 from ..mesh.batch import Batch
 from ..parameters.declaration import as_text
-from .assembly import Assembly
+from .driver import Driver
 from .identity import Identity
 
 # A change to one of these changes the temperature or the sound speed that a checkpoint holds.
 THERMODYNAMIC_KEYS = ("eos.", "castro.small_", "castro.dual_energy_")
 
 
-def _rows(run: Assembly, level: Level, among: Sequence[str] | None = None) -> dict[str, Floats]:
+def _saved_fields(run: Driver) -> list[str]:
+    return [name for package in run.physics.packages for name in package.saved_fields]
+
+
+def _rows(run: Driver, level: Level, among: Sequence[str] | None = None) -> dict[str, Floats]:
     """Every array of a level that the next step depends on, or those `among` some names."""
     rows = dict(zip(run.setup.gas.layout.names, level.new.data))
-    for name in run.physics.gravity.saved_fields if run.physics.gravity else ():
+    for name in _saved_fields(run):
         if among is None or name in among:
             rows[name] = level.field(name, 1).data[0]
     return {name: row for name, row in rows.items() if among is None or name in among}
 
 
-def _thermodynamics(run: Assembly) -> dict[str, str]:
+def _thermodynamics(run: Driver) -> dict[str, str]:
     values = run.setup.inputs.values
     return {key: as_text(value) for key, (_, value) in values.items() if key.startswith(THERMODYNAMIC_KEYS)}
 
@@ -46,11 +50,11 @@ def _gather(rows: list[Floats], batch: Batch) -> Floats:
 
 
 def write_checkpoint(
-    run: Assembly, path: Path, report: Callable[[str], None], identity: Identity, last_totals: str | None = None
+    run: Driver, path: Path, report: Callable[[str], None], identity: Identity, last_totals: str | None = None
 ) -> None:
     levels = run.hierarchy.levels
-    if run.physics.gravity and run.physics.gravity.saved_fields:
-        run.physics.publish(levels)
+    if _saved_fields(run):
+        run.physics.packages.update_fields(levels)
     write_dataset(
         path,
         run.outline(list(_rows(run, levels[0]))),
@@ -62,7 +66,7 @@ def write_checkpoint(
             "previous_dt": run.time_stepper.previous,
             "level_steps": run.hierarchy.steps,
             "steps_since_regrid": run.hierarchy.steps_since_regrid,
-            "sweeps": run.physics.stepper.sweeps,
+            "sweeps": run.physics.retries.substeps_taken,
             "signal_rates": [level.signal_rate for level in levels],
             **run.physics.saved_state(),
             "thermodynamics": _thermodynamics(run),
@@ -76,7 +80,7 @@ def write_checkpoint(
     )
 
 
-def open_checkpoint(run: Assembly, path: str | Path) -> Dataset:
+def open_checkpoint(run: Driver, path: str | Path) -> Dataset:
     """Collective. One rank reads the headers for all."""
     dataset = None
     with run.comm.together():
@@ -90,7 +94,7 @@ def open_checkpoint(run: Assembly, path: str | Path) -> Dataset:
     return dataset
 
 
-def check_compatible(run: Assembly, dataset: Dataset) -> None:
+def check_compatible(run: Driver, dataset: Dataset) -> None:
     ours, theirs, layout = run.setup.geometry, dataset.outline.geometry, run.setup.gas.layout
     ratios = dataset.outline.ratios[: run.rules.max_level]
     for key, wanted, stored in (
@@ -122,18 +126,18 @@ def check_compatible(run: Assembly, dataset: Dataset) -> None:
         )
 
 
-def read_level(run: Assembly, level: Level, dataset: Dataset, stored_index: int, offset: Ints | int = 0) -> None:
+def read_level(run: Driver, level: Level, dataset: Dataset, stored_index: int, offset: Ints | int = 0) -> None:
     fields = dataset.outline.fields
     rows = {fields.index(name): row for name, row in _rows(run, level, fields).items()}
     read_into(dataset.levels[stored_index], level.layout, rows, offset)
 
 
-def restore_counters(run: Assembly, saved: dict[str, Any], first_level: int = 0) -> None:
+def restore_counters(run: Driver, saved: dict[str, Any], first_level: int = 0) -> None:
     """The stored level 0 becomes `first_level`."""
     counters = {
         "level_steps": run.hierarchy.steps,
         "steps_since_regrid": run.hierarchy.steps_since_regrid,
-        "sweeps": run.physics.stepper.sweeps,
+        "sweeps": run.physics.retries.substeps_taken,
     }
     for name, counts in counters.items():
         for index, count in zip(range(first_level, len(counts)), saved[name]):
@@ -142,7 +146,7 @@ def restore_counters(run: Assembly, saved: dict[str, Any], first_level: int = 0)
     run.physics.restore_state(saved)
 
 
-def restore(run: Assembly, dataset: Dataset) -> None:
+def restore(run: Driver, dataset: Dataset) -> None:
     """Levels beyond amr.max_level are dropped; the levels below them already hold their averages."""
     check_compatible(run, dataset)
     hierarchy, saved = run.hierarchy, dataset.run
@@ -155,7 +159,7 @@ def restore(run: Assembly, dataset: Dataset) -> None:
         read_level(run, level, dataset, index)
         level.signal_rate = saved["signal_rates"][index]
         if not (same_gas and math.isfinite(level.signal_rate)):
-            run.physics.settle(level, stepped=False)
+            run.physics.clean_state(level, stepped=False)
     restore_counters(run, saved)
     run.physics.regridded(hierarchy.levels, 0)
-    run.physics.start_gravity_budget(hierarchy.levels)
+    run.physics.start(hierarchy.levels)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..errors import CastroError
 from ..io.headers import DamagedFile
 from ..io.series import Series
-from .assembly import Assembly
+from .driver import Driver
 from .identity import DEFINING, Identity
 from .restart import open_checkpoint, restore
 
@@ -53,7 +53,7 @@ def _all_damaged() -> CastroError:
     return CastroError("amr.restart = auto found only damaged checkpoints. To start afresh, move them away.")
 
 
-def _continue_from(path: Path, run: Assembly, ours: Identity, warn: Callable[[str], None]) -> Resumed:
+def _continue_from(path: Path, run: Driver, ours: Identity, warn: Callable[[str], None]) -> Resumed:
     dataset, token = open_checkpoint(run, path), ""
     restore(run, dataset)
     with run.comm.together():
@@ -65,9 +65,7 @@ def _continue_from(path: Path, run: Assembly, ours: Identity, warn: Callable[[st
     return Resumed(path, run.comm.broadcast(token), (dataset.run or {}).get("last_totals"))
 
 
-def resume(
-    run: Assembly, name: str, checkpoints: Series, ours: Identity, warn: Callable[[str], None]
-) -> Resumed | None:
+def resume(run: Driver, name: str, checkpoints: Series, ours: Identity, warn: Callable[[str], None]) -> Resumed | None:
     """Restore the named checkpoint, or for "auto" this run's newest that is whole. Returns None if there is none."""
     if name != "auto":
         return _continue_from(Path(name), run, ours, warn)

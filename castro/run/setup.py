@@ -10,18 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, abridged, suggestion
-from ..hydro.gas import Gas
+from ..fluid.gas import Gas
 from ..mesh.geometry import Geometry
-from ..networks.interface import Network
+from ..package import Configuration, Package
 from ..parameters import groups
 from ..parameters.foreign import review_unread
 from ..parameters.inputs import Inputs, definitions_from
 from ..parameters.settings import Settings, per_dimension
 from ..parameters.syntax import Parser
 from ..problem import Domain, Problem
+from ..user_code import load_class, load_problem, reporting, reporting_instance
 from .gas_choice import choose_eos, make_gas
-from .network_choice import choose_network
-from .user_code import load_problem, reporting
+from .integrators import IntegratorKind, StrangSplitting
+from .packages import SHIPPED
 
 InputsSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | Sequence[str]
@@ -104,18 +105,25 @@ def _problem(inputs: Inputs, folder: Path | None, given: Problem | type[Problem]
         return (dataclasses.replace(given, **changes) if changes else given), source  # type: ignore[type-var]
 
 
-def _adopt_species(network: Network, inputs: Inputs, asked_for: Sequence[str] | None) -> None:
-    """A network's species take the place of a problem's, but not of those that the inputs ask for."""
-    species = list(network.binding_energies)
-    if asked_for is not None and list(asked_for) != species:
-        raise InputError(
-            f"network.species must be {' '.join(species)}, as in the network. Leave it out, "
-            "or set network.name = none.",
-            "network.species",
-        )
-    if asked_for is None:
-        inputs.defined.pop("network.species", None)
-        inputs.set_defaults({"network.species": species}, inputs.origin("network.name"))
+def _package_kinds(configuration: Configuration, given: Sequence[type[Package]]) -> list[type[Package]]:
+    names = configuration.settings.run.packages
+    kinds = [
+        *SHIPPED,
+        *(load_class(name, Package, "castro.packages", configuration.folder)[0] for name in names),
+        *given,
+    ]
+    for number, kind in enumerate(kinds):
+        if not (inspect.isclass(kind) and issubclass(kind, Package)):
+            raise InputError(f"a package must be a subclass of castro.package.Package, which {kind!r} is not.")
+        if kind.__name__ in (other.__name__ for other in kinds[:number]):
+            raise InputError(f"two packages are named {kind.__name__}.", "castro.packages")
+    return kinds
+
+
+def _make_package(kind: type[Package], configuration: Configuration) -> Package:
+    if kind in SHIPPED:
+        return kind(configuration)
+    return reporting_instance(kind, configuration)
 
 
 @dataclass(frozen=True)
@@ -124,31 +132,40 @@ class Setup:
     settings: Settings
     geometry: Geometry
     gas: Gas
-    network: Network | None
+    packages: list[Package]
     problem: Problem
     problem_file: str
     folder: Path | None  # of the inputs file
     notices: list[str]
+    integrator: IntegratorKind = StrangSplitting
 
     @classmethod
-    def read(cls, source: InputsSource, overrides: Overrides, given: Problem | type[Problem] | None = None) -> "Setup":
+    def read(
+        cls,
+        source: InputsSource,
+        overrides: Overrides,
+        given: Problem | type[Problem] | None = None,
+        extra_packages: Sequence[type[Package]] = (),
+    ) -> "Setup":
         inputs, folder = read_inputs(source, overrides)
         with inputs.locating_errors():
             geometry = _geometry(inputs.read(groups.Domain, "geometry."), inputs.read(groups.Mesh, "amr.").n_cell)
             problem, problem_file = _problem(inputs, folder, given)
-            users_species = "network.species" in inputs.defined
             with reporting(problem_file, f"in {type(problem).__name__}.defaults"):
                 inputs.set_defaults(
                     problem.defaults(Domain(geometry.lo, geometry.hi, geometry.coordinates)), problem_file
                 )
             settings = Settings.read(inputs)
-            if settings.eos.name == "nuclear_table":
+            if settings.eos.name == "nuclear_table" and "network.auxiliaries" not in inputs.defined:
                 inputs.set_defaults({"network.auxiliaries": "Ye"}, inputs.origin("eos.name"))
-            if network := choose_network(settings, inputs, folder):
-                _adopt_species(network, inputs, settings.network.species if users_species else None)
-            settings = Settings.read(inputs)
+            configuration = Configuration(inputs, folder, settings, geometry, problem, problem_file, notices=[])
+            packages = [_make_package(kind, configuration) for kind in _package_kinds(configuration, extra_packages)]
+            settings = Settings.read(inputs)  # with any defaults that the packages have set
             make_eos = choose_eos(settings, inputs, folder)
-            notices = review_unread(inputs, settings.run.strict_inputs) + inputs.doubts()
+            notices = review_unread(inputs, settings.run.strict_inputs, [each.UPSTREAM_KEYS for each in packages])
             settings.check()
+            for package in packages:
+                package.check()
+            notices += inputs.doubts() + configuration.notices
             gas = make_gas(settings, make_eos)
-            return cls(inputs, settings, geometry, gas, network, problem, problem_file, folder, notices)
+            return cls(inputs, settings, geometry, gas, packages, problem, problem_file, folder, notices)

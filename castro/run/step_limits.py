@@ -1,63 +1,51 @@
 """All that limits a level's step. Covered cells limit nothing."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from ..amr.level import Level
-from ..hydro.boundaries import Boundaries
-from ..hydro.external import ExternalSources
-from ..hydro.settling import Settler
-from ..hydro.stiffness import SourceLimits
 from ..mesh.batch import batches
-
-SOURCE = "the problem's source"
-
-# The longest step that a level's newest state allows, at a time. Its ghost cells are filled.
-Stated = Callable[[Level, float], float]
-
-
-class Limit(NamedTuple):
-    dt: float = math.inf
-    cause: str = ""
-    sources: SourceLimits = SourceLimits()
+from ..package import Context, StepLimit
+from ..package.collection import Packages
 
 
 class StepLimits:
     """Methods are collective."""
 
-    def __init__(
-        self,
-        stated: dict[str, Stated],
-        external: ExternalSources | None,
-        open_faces: Boundaries | None,
-        settler: Settler,
-    ) -> None:
-        """`open_faces` is given if the gas beyond them is more than a copy of the gas inside."""
-        self._stated, self._external, self._open_faces, self._settler = stated, external, open_faces, settler
-        self._chosen: WeakKeyDictionary[Level, tuple[object, float, Limit]] = WeakKeyDictionary()
+    def __init__(self, packages: Packages, context: Context) -> None:
+        self._limiting, self._cleaner, self._notices = packages.offering("step_limit"), context.cleaner, context.notices
+        self._open_faces = context.boundaries if packages.traits.sends_gas_in else None
+        self._chosen: WeakKeyDictionary[Level, tuple[object, float, StepLimit]] = WeakKeyDictionary()
+        self._told: set[str] = set()
 
-    def at(self, level: Level, time: float) -> Limit:
+    def at(self, level: Level, time: float) -> StepLimit:
         """What no step may pass, even a fixed one. The newest state is at that time, with its ghost cells filled."""
-        limits = [Limit(limit(level, time), cause) for cause, limit in self._stated.items()]
-        sources = self._external.limits(level, time) if self._external else SourceLimits()
-        return min([Limit(sources.stable, SOURCE), *limits])._replace(sources=sources)
+        limits = [package.step_limit(level, time) for package in self._limiting]
+        return min(limits, default=StepLimit())._replace(
+            acceleration=sum(limit.acceleration for limit in limits), warming=sum(limit.warming for limit in limits)
+        )
 
-    def now(self, level: Level) -> Limit:
+    def now(self, level: Level) -> StepLimit:
         """The same, between steps. Choosing the coarse step and taking it both ask."""
-        if not (self._stated or self._external):
-            return Limit()
+        if not self._limiting:
+            return StepLimit()
         if self._chosen.get(level, ())[:2] != (level.inner, level.time):
             level.with_ghosts()
             self._chosen[level] = level.inner, level.time, self.at(level, level.time)
         return self._chosen[level][2]
 
+    def note_in_force(self, limit: StepLimit) -> None:
+        if limit.is_unasked and limit.cause not in self._told:
+            self._told.add(limit.cause)
+            self._notices.append(
+                f"{limit.cause} acts faster than the flow, so it limits the time step, here to {limit.dt:.3g} s."
+            )
+
     def signal_rate(self, level: Level) -> float:
         """That of the level's cells, and of the gas that is about to flow in."""
         if not self._open_faces:
             return level.signal_rate
-        beyond = self._settler.local_signal_rate(level, level.with_ghosts(), self._open_faces.first_layer(level.layout))
+        beyond = self._cleaner.local_signal_rate(level, level.with_ghosts(), self._open_faces.first_layer(level.layout))
         return max(level.signal_rate, *level.comm.maximum(beyond))
 
     def later_inflow_rate(self, level: Level, time: float) -> float:
@@ -68,7 +56,7 @@ class StepLimits:
         kept = [(batch, batch.gather(state.data)) for batch in batches(level.geometry, layer)]
         try:
             self._open_faces.fill_first_layer(state, time)
-            return level.comm.maximum(self._settler.local_signal_rate(level, state, layer))[0]
+            return level.comm.maximum(self._cleaner.local_signal_rate(level, state, layer))[0]
         finally:
             for batch, values in kept:
                 batch.scatter(values, state.data)

@@ -5,10 +5,10 @@ import math
 from ..mesh.communicator import Communicator
 from ..mesh.timers import COMMUNICATION
 from ..parameters.declaration import as_text
-from .assembly import Assembly
+from .driver import Driver
 
 
-def _grids(run: Assembly) -> list[str]:
+def _grids(run: Driver) -> list[str]:
     lines, total = [], 0
     for level in run.hierarchy.levels:
         share = level.grids.cell_count / level.geometry.domain[0, 1].astype(float).prod()
@@ -20,7 +20,7 @@ def _grids(run: Assembly) -> list[str]:
     return [*lines, f"memory for these grids: {total / 2**20:.1f} MiB over all ranks"]
 
 
-def _base_level(run: Assembly) -> list[str]:
+def _base_level(run: Driver) -> list[str]:
     """All that can be said of a run that is too large to set up."""
     n_cell, longest = run.setup.geometry.n_cell, run.rules.longest_side(0)
     return [
@@ -30,7 +30,7 @@ def _base_level(run: Assembly) -> list[str]:
     ]
 
 
-def plan(run: Assembly) -> str:
+def plan(run: Driver) -> str:
     """The initial grids, their memory, and every setting that differs from its default."""
     geometry, lines = run.setup.geometry, []
     lines.append(f"{geometry.dims}D {geometry.coordinates}, {run.machine()}")
@@ -43,15 +43,15 @@ def plan(run: Assembly) -> str:
     return "\n".join(lines)
 
 
-def interventions(run: Assembly) -> list[str]:
+def interventions(run: Driver) -> list[str]:
     """What it took to keep the state physical."""
-    stepper, lines = run.physics.stepper, []
-    if stepper.retries:
-        lines.append(f"Steps retried in smaller substeps: {stepper.retries}")
-    if stepper.tallies["floor_mass"]:
-        lines.append(f"Mass added by the density floor = {stepper.tallies['floor_mass']:.6g} g")
-    if stepper.tallies["floor_energy"]:
-        lines.append(f"Energy added by floors = {stepper.tallies['floor_energy']:.6g} erg")
+    retries, tallies, lines = run.physics.retries.count, run.physics.ledger.totals, []
+    if retries:
+        lines.append(f"Steps retried in smaller substeps: {retries}")
+    if tallies["floor_mass"]:
+        lines.append(f"Mass added by the density floor = {tallies['floor_mass']:.6g} g")
+    if tallies["floor_energy"]:
+        lines.append(f"Energy added by floors = {tallies['floor_energy']:.6g} erg")
     return lines
 
 

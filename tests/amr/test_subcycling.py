@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import castro
-from castro.hydro.settling import StepFailure
-from castro.run.stepping import LevelStepper
+from castro.fluid.cleaning import StepFailure
+from castro.package import UNINVOLVED, Package
 from castro.tools.exact import errors
 from castro.tools.verify.sedov import UPSTREAM as UPSTREAM_BLAST_ERRORS
 from support import OUTFLOW, PERIODIC, QUIET, STATE, WALL, assert_same_bits, finest, grid, problem, refine, run
@@ -57,26 +57,24 @@ def blast_inputs(coord_sys, dims, ratios):
 @pytest.mark.parametrize("split", [0, 1])
 @pytest.mark.parametrize("ratios", [(2, 4), (4, 2)])
 @pytest.mark.parametrize(("coord_sys", "dims"), GEOMETRIES)
-def test_conservation_through_regrids_and_forced_retries(coord_sys, dims, ratios, split, monkeypatch):
-    step, random, failed_levels = LevelStepper._step, np.random.default_rng(0), set()
+def test_conservation_through_regrids_and_forced_retries(coord_sys, dims, ratios, split):
+    random, failed_levels = np.random.default_rng(0), set()
 
-    def sometimes_failing(self, level, start, end, dt, *others):
-        result = step(self, level, start, end, dt, *others)
-        if random.random() < 0.4 and self.retries_in_a_row < 2:
-            self.retries_in_a_row += 1
-            failed_levels.add(level.index)
-            raise StepFailure("forced")
-        return result
+    class SometimesFailing(Package):
+        traits = UNINVOLVED
 
-    def advance(self, *arguments, advance=LevelStepper.advance):
-        self.retries_in_a_row = 0
-        advance(self, *arguments)
+        def begin_level_step(self, level):
+            self.retries_in_a_row = 0
 
-    monkeypatch.setattr(LevelStepper, "_step", sometimes_failing)
-    monkeypatch.setattr(LevelStepper, "advance", advance)
+        def finish_step(self, step):
+            if random.random() < 0.4 and self.retries_in_a_row < 2:
+                self.retries_in_a_row += 1
+                failed_levels.add(step.level.index)
+                raise StepFailure("forced")
+
     inputs = blast_inputs(coord_sys, dims, ratios) | {"castro.split": split, "max_step": 2 if dims == 3 else 10}
     inputs |= {"amr.n_cell": [8] * 3} if dims == 3 else {}
-    simulation = castro.Simulation(inputs, problem=problem(off_center_blast))
+    simulation = castro.Simulation(inputs, problem=problem(off_center_blast), packages=[SometimesFailing])
     before, first_boxes = simulation.totals(), simulation.snapshot().boxes(2)
     simulation.run()
     assert failed_levels >= ({1, 2} if dims == 3 else {0, 1, 2})

@@ -8,6 +8,7 @@ from scipy.special import ellipk
 
 import castro
 from castro.constants import GRAVITATIONAL_CONSTANT as G
+from castro.gravity.package import Gravity
 from support import OUTFLOW, PERIODIC, WALL, assert_same_bits, command, grid, problem
 
 POISSON = {"gravity.gravity_type": "PoissonGrav", "max_step": 0}
@@ -41,7 +42,8 @@ def cloud(middle):
 
 
 def boundary_values(simulation):
-    level = simulation._run.physics.gravity._potentials[0]
+    (gravity,) = (package for package in simulation._run.physics.packages if isinstance(package, Gravity))
+    level = gravity.field._potentials[0]
     return level.face_points[:, level.open_points], level.edge_values[0, level.open_points]
 
 

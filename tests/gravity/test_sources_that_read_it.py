@@ -59,7 +59,7 @@ def test_every_evaluation_sees_the_field_of_its_own_state(kind):
 
     inputs = grid(256, WALL, OUTFLOW, 2) | {"amr.max_grid_size": 256, "gravity.gravity_type": kind, "max_step": 5}
     simulation = run(inputs | {"castro.fixed_dt": 0.06}, problem=pushed_by(compare))
-    assert simulation._run.physics.stepper.retries >= 5 and np.max(errors) < 1e-3
+    assert simulation._run.physics.retries.count >= 5 and np.max(errors) < 1e-3
 
 
 @each_kind

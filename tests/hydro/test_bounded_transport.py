@@ -49,7 +49,7 @@ def check_every_step(simulation):
         assert least > 0.3 - 1e-12 and greatest < 0.5 + 1e-12
         np.testing.assert_allclose(totals, before, rtol=1e-12)
     end = simulation.totals()
-    assert end["floor_mass"] == end["floor_energy"] == simulation._run.physics.stepper.retries == 0
+    assert end["floor_mass"] == end["floor_energy"] == simulation._run.physics.retries.count == 0
     assert (end["mass"], end["gas_energy"]) == pytest.approx((start["mass"], start["gas_energy"]), rel=1e-12)
     assert finest(simulation).min() > 0 and finest(simulation, "pressure").min() > 0
 

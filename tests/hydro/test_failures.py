@@ -44,7 +44,7 @@ def test_a_step_that_gives_a_negative_density_is_retried():
     """This drain is a pulse in time, which no limit foresees. The predictor of a whole or half step overshoots zero."""
     pulse = draining(lambda cells, state: 80.0 * (cells.time == 0))
     result = run(grid(8, PERIODIC) | {"castro.fixed_dt": 0.03, "max_step": 1}, problem=pulse)
-    assert result._run.physics.stepper.retries
+    assert result._run.physics.retries.count
     np.testing.assert_allclose(finest(result), 1 - 40 * 0.03 / 4, rtol=1e-13)
 
 

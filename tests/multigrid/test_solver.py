@@ -40,7 +40,7 @@ def stack(n_cell, box_size=32, ratios=(), coord_sys=0, periodic=False, aspect=1,
             )
         )
         if index:
-            levels[-1].rest_on(levels[-2])
+            levels[-1].link_to_coarser(levels[-2])
         cells = Batch(geometry, levels[-1].stage.layout.valid)
         smooth = np.exp(-20 * sum((x - 0.3) ** 2 for x in cells.position))
         cells.scatter(

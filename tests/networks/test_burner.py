@@ -165,7 +165,7 @@ def test_a_failed_burn_is_retried_and_then_named(network):
     zone, options = (1e8, 2e9, FUEL), {"castro.fixed_dt": 1e-5, "network.screening": "none"}
     plain, retried = (uniform_gas(network, *zone, options | {"integrator.ode_max_steps": n}) for n in (1000, 8))
     plain.run(), retried.run()
-    assert retried._run.physics.stepper.retries > 0 == plain._run.physics.stepper.retries
+    assert retried._run.physics.retries.count > 0 == plain._run.physics.retries.count
     assert retried.totals() == pytest.approx(plain.totals(), rel=1e-5)
     hopeless = uniform_gas(network, *zone, {"castro.fixed_dt": 1, "integrator.ode_max_steps": 3})
     with pytest.raises(

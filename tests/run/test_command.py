@@ -10,6 +10,7 @@ import pytest
 
 import castro
 from castro import cli
+from castro.cli import run_sections
 from castro.parameters import listing
 from castro.run.setup import shipped_examples
 from support import QUIET, ROOT, command, command_line, finest
@@ -141,5 +142,5 @@ def test_check_sizes_a_run_that_is_too_large_for_this_machine(capsys):
 def test_help_and_the_manual_come_from_the_declarations():
     assert "The Courant number (above 0 and at most 1)" in command("--help").stdout
     assert "problem.r_init = 0.05" in command("--parameters").stdout
-    reference = listing.as_restructured_text([*listing.run_sections(), *cli.problem_sections()])
+    reference = listing.as_restructured_text([*run_sections(), *cli.problem_sections()])
     assert (ROOT / "docs/parameters.rst").read_text().endswith(reference), "run: make docs"

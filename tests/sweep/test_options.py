@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import castro
-from castro.parameters.declaration import declarations
-from castro.parameters.settings import Settings
+from castro.cli import run_sections
 from support import arguments, assert_same_bits
 from sweep.drawing import PASSIVE_RANGE, Case
 
@@ -23,13 +22,13 @@ NOT_DRAWN = """
     stop_time *.v fab.* amr.*plot* amr.check* amr.*_log amr.restart amr.max_walltime amr.max_grid_size
     amr.refine_grid_layout amr.distribution amr.rebalance_int castro.problem castro.strict_inputs castro.sum_interval
     castro.print_timings castro.store_omegadot geometry.dims gravity.*_tol gravity.max_cycles integrator.* eos.table
-    castro.*_ext_bc_type castro.hse_*
+    castro.*_ext_bc_type castro.hse_* castro.packages amr.refine.*
 """
 
 
 def test_every_option_is_drawn():
     drawn = {key for seed in range(2000) for key in Case(seed).inputs}
-    keys = {item.key for group in Settings.groups().values() for item in declarations(group, group.PREFIX)}
+    keys = {item.key for _, _, items in run_sections() for item in items}
     assert not {key for key in keys - drawn if not any(fnmatchcase(key, other) for other in NOT_DRAWN.split())}
 
 

@@ -36,7 +36,7 @@ STAGES = {
     "9 corrections": Stage(("transverse_loss",), 9 * 11 + 3 * 5, 0, 0),
     "viscosity": Stage(("node_divergence", "add_viscous_flux"), 4 + 3 * 19, 0, 0),
     "update": Stage(("update_state",), 3 * 8 + 6, 6, 0),
-    "floors and temperature": Stage(("settle_cells",), 0, 9, 3),
+    "floors and temperature": Stage(("clean_cells",), 0, 9, 3),
 }
 
 

@@ -23,7 +23,7 @@ from castro.mesh import boxes as box
 from castro.mesh.distribution import distribute
 from castro.mesh.grids import Grids
 from castro.multigrid import solver
-from castro.run.assembly import Assembly
+from castro.run.driver import Driver
 from castro.run.setup import Setup
 
 from .lone_rank import LoneRank
@@ -39,7 +39,7 @@ class AtRest(castro.Problem):
         return castro.Primitive(density=1.0, pressure=1.0)
 
 
-def _assembly(across: int, rank: int, periodic: bool, overrides: list[str]) -> Assembly:
+def _driver(across: int, rank: int, periodic: bool, overrides: list[str]) -> Driver:
     inputs = {
         "amr.n_cell": [SIDE * across] * 3,
         "amr.max_grid_size": SIDE,
@@ -52,10 +52,10 @@ def _assembly(across: int, rank: int, periodic: bool, overrides: list[str]) -> A
         "gravity.gravity_type": "PoissonGrav" if periodic else "MonopoleGrav",
         "max_step": 1,
     }
-    return Assembly(Setup.read(inputs, overrides, AtRest), LoneRank(rank, across**3), print)
+    return Driver(Setup.read(inputs, overrides, AtRest), LoneRank(rank, across**3), print)
 
 
-def _grids(run: Assembly, index: int, boxes: np.ndarray, small: bool) -> Grids:
+def _grids(run: Driver, index: int, boxes: np.ndarray, small: bool) -> Grids:
     grids = run.rules.make_grids(index, boxes)
     if not small:
         return grids
@@ -67,7 +67,7 @@ def _grids(run: Assembly, index: int, boxes: np.ndarray, small: bool) -> Grids:
 
 def _phases(across: int, small: bool, overrides: list[str]) -> Iterator[tuple[str, LoneRank]]:
     """Does one rank's work, and names each phase as it ends."""
-    run = _assembly(across, (across**2 + across + 1) * (across // 2), False, overrides)
+    run = _driver(across, (across**2 + across + 1) * (across // 2), False, overrides)
     comm, physics, rules, base = run.comm, run.physics, run.rules, run.setup.geometry
     assert isinstance(comm, LoneRank)
     yield "", comm
@@ -91,7 +91,7 @@ def _phases(across: int, small: bool, overrides: list[str]) -> Iterator[tuple[st
     middle = box.chop(box.grow(base.domain, -SIDE * across // 4), SIDE // 2)[0]
     nested = clustering.nest(middle, coarse.grids, rules.block(0), rules.nesting(0))
     fine = Level(1, _grids(run, 1, box.refine(nested, np.full(3, 2)), small), coarse.time, physics.contents, comm)
-    fine.rest_on(coarse)
+    fine.link_to_coarser(coarse)
     run.hierarchy.fill_new_level(fine, None)
     fine.exchange(fine.new)
     yield "regridding", comm
@@ -123,7 +123,7 @@ def _peak_bytes(across: int, small: bool, overrides: list[str]) -> dict[str, flo
 
 def _v_cycle(across: int, overrides: list[str]) -> tuple[float, Counter[str]]:
     """On rank 0, which holds a part of every coarser grid. The domain is periodic, so it has all its neighbours."""
-    run = _assembly(across, 0, True, overrides)
+    run = _driver(across, 0, True, overrides)
     comm, geometry = run.comm, run.setup.geometry
     assert isinstance(comm, LoneRank)
     level = Level(0, run.rules.make_grids(0, geometry.domain), 0.0, run.physics.contents, comm)

@@ -19,7 +19,8 @@ class KernelClock:
 
     def __init__(self) -> None:
         self.seconds = 0.0
-        for kernels in map(vector_kernels, instruction_sets()):
+        for instruction_set in instruction_sets():
+            kernels = vector_kernels(instruction_set).multigrid
             methods = {name: self._timed(getattr(kernels.Tiling, name)) for name in ("relax", "residual", "find_steps")}
             kernels.Tiling = type("Tiling", (kernels.Tiling,), methods)
 

@@ -1,0 +1,1 @@
+"""Clustering, interpolation, averaging and refluxing."""

@@ -1,0 +1,2 @@
+"""What a user's compiled model may cimport."""
+from castro._kernels.eos.model cimport *

@@ -1,0 +1,1 @@
+"""Cleaning a state, and finding its signals and thermodynamics."""

@@ -1,0 +1,1 @@
+"""Radial profiles, multipoles and gravity's source terms."""

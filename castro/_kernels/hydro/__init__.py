@@ -1,0 +1,1 @@
+"""The Godunov step."""

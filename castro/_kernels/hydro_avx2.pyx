@@ -1,2 +1,0 @@
-"""The hydrodynamics kernels, compiled for AVX2."""
-include "hydro.pxi"

@@ -1,1 +1,0 @@
-from .hydro_baseline import *  # noqa: F403

@@ -1,2 +1,0 @@
-"""The hydrodynamics kernels, compiled for AVX-512."""
-include "hydro.pxi"

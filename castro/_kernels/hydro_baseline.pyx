@@ -1,2 +1,0 @@
-"""The hydrodynamics kernels, compiled for the baseline instruction set."""
-include "hydro.pxi"

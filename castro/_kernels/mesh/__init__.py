@@ -1,0 +1,1 @@
+"""Boxes, regions, copies and exact sums."""

@@ -1,0 +1,67 @@
+"""Sums without rounding, whose result therefore does not depend on the order of the terms.
+
+The total is one long fixed-point number, held as 32-bit digits in 64-bit integers so that carries
+can wait. Digit 0 counts units of 2 ** -1074, and the last entry counts terms that are not finite.
+"""
+from cython.parallel cimport prange
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from .region cimport Radial, Region, cell_volume, regions_of, row_start
+from ..threads cimport thread_number
+
+
+cdef enum:
+    LAST = 67
+
+DIGITS = LAST + 1
+
+
+cdef inline void add_term(double value, int64_t *digits) noexcept nogil:
+    cdef uint64_t bits, one = 1, low_half = (one << 32) - 1
+    memcpy(&bits, &value, 8)
+    cdef uint64_t mantissa = bits & ((one << 52) - 1)
+    cdef int64_t exponent = bits >> 52 & 2047
+    if exponent == 2047:
+        digits[LAST] += 1
+        return
+    if exponent:
+        exponent, mantissa = exponent - 1, mantissa | one << 52
+    cdef int64_t sign = 1 - 2 * <int64_t> (bits >> 63), digit = exponent >> 5, shift = exponent & 31
+    cdef uint64_t rest = mantissa >> (32 - shift)
+    digits[digit] += sign * <int64_t> (mantissa << shift & low_half)
+    digits[digit + 1] += sign * <int64_t> (rest & low_half)
+    digits[digit + 2] += sign * <int64_t> (rest >> 32)
+
+
+cdef inline void carry(int64_t *digits) noexcept nogil:
+    cdef int digit
+    for digit in range(LAST - 1):
+        digits[digit + 1] += digits[digit] >> 32
+        digits[digit] &= (<int64_t> 1 << 32) - 1
+
+
+def accumulate(const double[::1] values, int64_t[::1] digits):
+    cdef Py_ssize_t n
+    for n in range(values.shape[0]):
+        add_term(values[n], &digits[0])
+    carry(&digits[0])
+
+
+cdef void integrate_region(const Region *region, const double *values, Radial radial, int64_t *digits) noexcept nogil:
+    cdef int64_t i, j, k
+    cdef const double *row
+    for k in range(region.size[2]):
+        for j in range(region.size[1]):
+            row = values + row_start(region, j, k)
+            for i in range(region.size[0]):
+                if row[i] != 0:
+                    add_term(row[i] * cell_volume(radial, region.lo[0] + i), digits)
+    carry(digits)
+
+
+def integrate(const int64_t[:, ::1] regions, const double[::1] values, Radial radial, int64_t[:, ::1] digits):
+    cdef Py_ssize_t n
+    cdef int threads = digits.shape[0]
+    for n in prange(regions.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        integrate_region(regions_of(regions) + n, &values[0], radial, &digits[thread_number(), 0])

@@ -1,1 +1,0 @@
-from .microphysics_baseline import *  # noqa: F403

@@ -1,0 +1,1 @@
+"""The Laplacian's smoother, and transfers between grids."""

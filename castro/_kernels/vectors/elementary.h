@@ -1,0 +1,35 @@
+/* Logarithms and exponentials of vectors, good to about one unit in the last place. The C library's are scalar. */
+#pragma once
+#include "vectors/simd.h"
+
+/* ln 2 in two parts. The first has few enough bits that its product with an exponent is exact. */
+#define LN2_HIGH 0x1.62e42fee00000p-1
+#define LN2_LOW 0x1.a39ef35793c76p-33
+/* Added to a small number, this rounds it to an integer, which then stands in the low bits. */
+#define ROUNDER 0x1.8p52
+
+typedef uint64_t unsigned_bits __attribute__((vector_size(8 * LANES)));
+
+/* For positive, normal x = 2^k m with m near 1: ln m = 2 artanh((m - 1) / (m + 1)), by its series. */
+INLINE vec logarithm(vec x)
+{
+    unsigned_bits k = ((unsigned_bits)x + ((unsigned_bits)splat(1) - (unsigned_bits)splat(M_SQRT1_2))) >> 52;
+    vec m = (vec)((unsigned_bits)x - ((k - 1023) << 52));
+    vec exponent = (vec)(k + (unsigned_bits)splat(ROUNDER)) - (ROUNDER + 1023);
+    vec s = (m - 1) / (m + 1), s2 = s * s, series = splat(2.0 / 21);
+#pragma GCC unroll 9
+    for (int n = 19; n > 1; n -= 2) series = mul_add(series, s2, splat(2.0 / n));
+    return mul_add(exponent, splat(LN2_HIGH), s + s + mul_add(series, s * s2, exponent * LN2_LOW));
+}
+
+/* For |x| < 700: exp x = 2^k exp r with |r| < ln 2 / 2, by Taylor's series. */
+INLINE vec exponential(vec x)
+{
+    vec rounded = mul_add(x, splat(M_LOG2E), splat(ROUNDER)), k = rounded - ROUNDER;
+    vec r = mul_add(k, splat(-LN2_LOW), mul_add(k, splat(-LN2_HIGH), x));
+    double coefficient = 1.0 / 6227020800; /* 1 / 13! */
+    vec series = splat(coefficient);
+#pragma GCC unroll 11
+    for (int n = 13; n > 2; n--) series = mul_add(series, r, splat(coefficient *= n));
+    return (vec)((unsigned_bits)(1 + mul_add(series, r * r, r)) + ((unsigned_bits)rounded << 52));
+}

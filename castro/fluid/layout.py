@@ -1,0 +1,83 @@
+"""The components of the state. The first seven positions are also fixed in _kernels/fluid/state.h."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..arrays import Floats
+from ..networks.species import Species
+
+DENSITY, MOMENTUM, ENERGY, INTERNAL, PASSIVE = 0, 1, 4, 5, 6
+MOMENTA = slice(MOMENTUM, MOMENTUM + 3)
+
+
+@dataclass(frozen=True)
+class StateLayout:
+    """rho, rho u, rho E, rho e, then the passives (advected, auxiliary, species), then T: the paper's equations 1 to 6.
+
+    With a general equation of state, p and Gamma_1 follow. They travel to ghost cells with the rest,
+    so the EOS is called once for each change of a cell, and never for a ghost cell.
+    """
+
+    species: tuple[Species, ...]
+    auxiliaries: tuple[str, ...] = ()
+    n_advected: int = 0
+    ideal: bool = True
+
+    @cached_property
+    def passives(self) -> list[str]:
+        return [f"adv_{n}" for n in range(self.n_advected)] + [*self.auxiliaries, *(s.name for s in self.species)]
+
+    @property
+    def first_auxiliary(self) -> int:
+        return PASSIVE + self.n_advected
+
+    @property
+    def first_species(self) -> int:
+        return self.first_auxiliary + len(self.auxiliaries)
+
+    @property
+    def conserved(self) -> int:
+        return PASSIVE + len(self.passives)
+
+    @property
+    def temperature(self) -> int:
+        return self.conserved
+
+    @property
+    def pressure(self) -> int:
+        """This and Gamma_1 are components only with a general equation of state."""
+        return self.temperature + 1
+
+    @property
+    def gamma_1(self) -> int:
+        return self.temperature + 2
+
+    @property
+    def n_transported(self) -> int:
+        """The passives with fluxes of their own. A lone species is the density."""
+        return len(self.passives) - (len(self.species) == 1)
+
+    def mark_for_eos(self, state: Floats) -> None:
+        """Say that the T, p and Gamma_1 of these cells are out of date. No gas has a Gamma_1 of zero."""
+        if not self.ideal:
+            state[self.gamma_1] = 0
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The struct Components of _kernels/fluid/state.pxd."""
+        names = ("first_auxiliary", "first_species", "temperature", "pressure", "gamma_1")
+        return {name: getattr(self, name) for name in names}
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The field name of each component."""
+        passives = [name if number < self.n_advected else f"rho_{name}" for number, name in enumerate(self.passives)]
+        cached = [] if self.ideal else ["pressure", "Gamma_1"]
+        return ["density", "xmom", "ymom", "zmom", "rho_E", "rho_e", *passives, "Temp", *cached]
+
+    @cached_property
+    def plot_order(self) -> list[str]:
+        """The state fields as upstream Castro lists them."""
+        names, species = self.names, slice(self.first_species, self.conserved)
+        auxiliaries = slice(self.first_auxiliary, self.first_species)
+        return [*names[:PASSIVE], "Temp", *names[PASSIVE : self.first_auxiliary], *names[species], *names[auxiliaries]]

@@ -1,0 +1,42 @@
+"""Integrals over the finest cells that cover each point. They have the same bits on any number of ranks."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from ..amr.level import Level
+from ..arrays import Floats
+from ..mesh.batch import batches
+from ..mesh.exact_sum import ExactSums
+from .gas import Gas
+from .state import Catalog, State
+
+
+class Integral(NamedTuple):
+    name: str
+    unit: str
+    density: Callable[[State], Floats]
+
+
+def integral_of(name: str, unit: str, field: str) -> Integral:
+    return Integral(name, unit, lambda state: state[field])
+
+
+def gas_integrals(gas: Gas) -> list[Integral]:
+    return [
+        integral_of("mass", "g", "density"),
+        *(integral_of(f"{axis}_momentum", "g*cm/s", f"{axis}mom") for axis in "xyz"),
+        integral_of("kinetic_energy", "erg", "kineng"),
+        integral_of("internal_energy", "erg", "rho_e"),
+        integral_of("gas_energy", "erg", "rho_E"),
+        *(integral_of(f"mass_{species.name}", "g", f"rho_{species.name}") for species in gas.layout.species),
+    ]
+
+
+def integrate(integrals: Sequence[Integral], levels: Iterable[Level], catalog: Catalog) -> dict[str, float]:
+    sums = ExactSums(len(integrals))
+    for level in levels:
+        for batch in batches(level.geometry, level.uncovered()):
+            state = State(catalog, batch, level.time, level.new.data, level.fields)
+            for number, integral in enumerate(integrals):
+                sums.add(number, integral.density(state) * batch.volumes)
+    return {integral.name: total for integral, total in zip(integrals, sums.totals(level.comm))}

@@ -1,0 +1,147 @@
+"""Gravity as a package."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..amr.level import Level
+from ..arrays import Floats
+from ..errors import InputError
+from ..fluid.derived import length
+from ..fluid.state import Catalog, State
+from ..fluid.totals import integrate
+from ..fluid.watch import Share
+from ..package import UNINVOLVED, Configuration, Context, Integral, Package, Predicted, Step
+from . import parameters
+from .choice import make_field
+from .field import GRAVITY, POTENTIAL
+from .sources import WORK, GravitySources
+
+INFLOW_SHARE = 1e-2  # of the mass, drawn in through outflow faces before the user is told
+
+
+class Gravity(Package):
+    PARAMETERS = (parameters.Solver, parameters.Coupling)
+    UPSTREAM_KEYS = parameters.UPSTREAM_KEYS
+    accounts = (WORK,)
+
+    def __init__(self, configuration: Configuration) -> None:
+        self._solver, self._coupling = configuration.read(parameters.Solver), configuration.read(parameters.Coupling)
+        self.is_on = self._solver.gravity_type is not None and self._coupling.do_grav is not False
+        self._is_poisson = self._solver.gravity_type == "PoissonGrav"
+        self.traits = replace(UNINVOLVED, predicted_state=Predicted.DENSITY) if self._is_poisson else UNINVOLVED
+        self._domain = [*configuration.geometry.lo, *configuration.geometry.hi]
+        self._energy_at_start: float | None = None
+        self._drawn_in = 0.0  # the mass that has come in through outflow faces, since this process started
+
+    def check(self) -> None:
+        if self._solver.gravity_type is not None:
+            return
+        if self._coupling.do_grav:
+            raise InputError("castro.do_grav = 1 needs gravity.gravity_type.", "castro.do_grav")
+        if self._solver.const_grav and self._coupling.do_grav is None:
+            raise InputError("gravity.const_grav needs gravity.gravity_type = ConstantGrav.", "gravity.const_grav")
+        if self._coupling.use_point_mass and self._coupling.do_grav is None:
+            raise InputError("castro.use_point_mass = 1 needs gravity.gravity_type.", "castro.use_point_mass")
+
+    def connect(self, context: Context) -> None:
+        self._context, self.field = context, make_field(self._solver, self._coupling, context)
+        self._sources = GravitySources(self._coupling.grav_source_type, self.field.axes, context)
+        self._inflow = Share(context.catalog, INFLOW_SHARE, lambda totals: totals["mass"])
+        self.saved_fields = self.field.saved_fields
+        self.stored_components = self.field.stored_components + len(self.field.axes) + 1
+        self._add_fields(context.catalog)
+        self._energy = Integral("gravitational_energy", "erg", _energy_density)
+        total = Integral("total_energy", "erg", lambda state: state["rho_E"] + _energy_density(state))
+        self.integrals, self.other_columns = [self._energy, total], {"gravity_imbalance": "erg"}
+
+    def _add_fields(self, catalog: Catalog) -> None:
+        def potential(state: State) -> Floats:
+            return state._level_field(POTENTIAL) + self.field.external_potential(state._batch.position)
+
+        components = {f"grav_{axis}": partial(State._level_field, name=GRAVITY, row=n) for n, axis in enumerate("xyz")}
+        catalog.stored |= {"phiGrav": potential, **components}
+        catalog.level_fields |= {GRAVITY, POTENTIAL}
+        catalog.derived["maggrav"] = lambda state: length([state[name] for name in components])
+
+    def begin_level_step(self, level: Level) -> None:
+        self.field.begin(level)
+
+    def prepare_old(self, step: Step) -> None:
+        step.acceleration = self.field.of_old_state(step.level, step.start)
+        if self._sources.needs_mass_flux:
+            step.mass_flux = step.level.field("mass flux", step.level.geometry.dims, self.field.margin)
+
+    def predict(self, step: Step) -> None:
+        self._sources.predict(step)
+
+    def prepare_new(self, step: Step) -> None:
+        self.field.of_new_state(step.level, step.end)
+
+    def correct(self, step: Step) -> None:
+        self._sources.correct(step, step.level.fields[GRAVITY])
+
+    def density_changed(self, level: Level) -> None:
+        self.field.density_changed(level)
+
+    def before_reflux(self, level: Level, flux_mismatch: Floats) -> None:
+        if self._is_poisson:
+            self._sources.keep_density(level)
+        self._sources.work_on_refluxed_mass(level, flux_mismatch)
+
+    def after_reflux(self, levels: Sequence[Level]) -> bool:
+        former_fields = self.field.synchronize(levels)
+        if former_fields:
+            self._sources.add_sync_sources(levels, former_fields)
+        return bool(former_fields)
+
+    def regridded(self, levels: Sequence[Level], base: int) -> None:
+        self.field.regridded(levels, base)
+
+    def update_fields(self, levels: Sequence[Level]) -> None:
+        self.field.update_fields(levels)
+
+    def start(self, levels: Sequence[Level]) -> None:
+        if self._energy_at_start is None:
+            self.update_fields(levels)
+            energy = integrate([self._energy], levels, self._context.catalog)["gravitational_energy"]
+            self._energy_at_start = self._context.ledger.totals["gravity_work"] + energy
+
+    def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
+        """Its work on the gas should equal the fall of the gravitational energy."""
+        assert self._energy_at_start is not None
+        return {"gravity_imbalance": totals["gravity_work"] + totals["gravitational_energy"] - self._energy_at_start}
+
+    def first_acceleration(self, level: Level) -> float:
+        """Of any one component."""
+        field, largest = level.fields[GRAVITY], self._context.kernels.multigrid.largest
+        components = (largest(field.layout.tiles, row[None], level.comm.threads) for row in field.data)
+        return level.comm.maximum(max(components))[0]
+
+    def after_coarse_step(self, levels: Sequence[Level], dt: float) -> None:
+        boundaries = self._context.boundaries
+        if not (boundaries.copied_faces and self._context.traits.advects):
+            return
+        rate = boundaries.outflow_rate(levels[0], boundaries.copied_faces)
+        self._drawn_in -= dt * levels[0].comm.add(np.array([rate]))[0]
+        if share := self._inflow.newly_passed(max(self._drawn_in, 0.0), levels):
+            self._context.notices.append(
+                f"gravity has drawn {self._drawn_in:.3g} g in through outflow faces, which is {share:.2g} of the rest "
+                "of the mass. Such a face copies the gas beside it, and so has no end of it. Unless that is meant, "
+                "make the face a wall (condition 4), or move it farther out."
+            )
+
+    def saved_state(self) -> dict[str, Any]:
+        return {"energy_at_start": self._energy_at_start, "domain": self._domain}
+
+    def restore_state(self, saved: Mapping[str, Any]) -> None:
+        if saved["domain"] == self._domain:  # an enlarged one holds other gas
+            self._energy_at_start = saved["energy_at_start"]
+
+
+def _energy_density(state: State) -> Floats:
+    """The gas's own potential counts each pair of cells twice."""
+    return state.density * (state["phiGrav"] - 0.5 * state._level_field(POTENTIAL))

@@ -1,0 +1,1 @@
+"""A problem's own methods, as packages."""

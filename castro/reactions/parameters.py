@@ -1,0 +1,64 @@
+"""The parameters of nuclear burning."""
+
+from typing import ClassVar
+
+from ..parameters.declaration import parameter
+from ..parameters.foreign import UpstreamKeys
+from ..parameters.groups import NO_LIMIT, group
+
+
+@group
+class NetworkChoice:
+    """The reaction network."""
+
+    PREFIX: ClassVar = "network."
+    name: str = parameter(
+        "none", "none, ignition_simple, alpha_chain, or a .json or .py file; a problem may set another default"
+    )
+    screening: str = parameter("screen5", "The screening of shipped and .json networks", choices=("screen5", "none"))
+
+
+@group
+class Burning:
+    """Where the gas burns, and how fast it may change."""
+
+    PREFIX: ClassVar = "castro."
+    do_react: bool | None = parameter(None, "Burn; by default if the network has reactions")
+    react_T_min: float = parameter(0.0, "Cells colder than this do not burn", at_least=0)
+    react_T_max: float = parameter(NO_LIMIT, "Cells hotter than this do not burn", at_least=0)
+    react_rho_min: float = parameter(0.0, "Cells thinner than this do not burn", at_least=0)
+    react_rho_max: float = parameter(NO_LIMIT, "Cells denser than this do not burn", at_least=0)
+    disable_shock_burning: bool = parameter(True, "Cells inside shocks do not burn")
+    shock_detection_threshold: float = parameter(
+        0.15, "In a shock, the flow converges and the pressure changes by this fraction in a cell", at_least=0
+    )
+    dtnuc_e: float = parameter(NO_LIMIT, "Limit a step to burning this fraction of the internal energy", above=0)
+    dtnuc_X: float = parameter(NO_LIMIT, "Limit a step to changing a mass fraction by this part of itself", above=0)
+    dtnuc_X_threshold: float = parameter(1e-3, "Smaller mass fractions do not limit the step", above=0)
+    store_omegadot: bool = parameter(False, "Count the fields rho_omegadot_* as state, so that they are plotted")
+
+
+@group
+class Tolerances:
+    """The burner's error in one of its own steps: an absolute part plus a relative part."""
+
+    PREFIX: ClassVar = "integrator."
+    rtol_spec: float = parameter(1e-12, "Of a mass fraction, relative", at_least=0, at_most=1)
+    atol_spec: float = parameter(1e-8, "Of a mass fraction, absolute", at_least=1e-15, at_most=1)
+    rtol_enuc: float = parameter(1e-6, "Of the energy, relative to c_v T", at_least=1e-15, at_most=1)
+    atol_enuc: float = parameter(1e-6, "Of the energy, in erg/g", at_least=0, at_most=1e100)
+    ode_max_steps: int = parameter(150000, "A cell that needs more steps than this has failed to burn", at_least=1)
+
+
+UPSTREAM_KEYS = UpstreamKeys(
+    harmless="""
+        castro.store_burn_weights network.small_x integrator.jacobian integrator.use_jacobian_caching
+        integrator.burner_verbose integrator.use_burn_retry integrator.retry_* integrator.renormalize_abundances
+        integrator.do_species_clip integrator.scale_system
+    """,
+    switches={
+        "integrator.call_eos_in_rhs": ("burning at a fixed temperature", 1),
+        "integrator.integrate_energy": ("burning at a fixed energy", 1),
+        "castro.drive_initial_convection": ("driven initial convection", 0),
+    },
+)

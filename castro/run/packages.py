@@ -1,0 +1,21 @@
+"""The one list of the shipped packages, in the order in which they act. A user's own follow them."""
+
+from ..gravity.hydrostatic_faces import HydrostaticFaces
+from ..gravity.package import Gravity
+from ..hooks.ambient import AmbientFaces
+from ..hooks.package import ProblemMethods, ProblemSource
+from ..hydro.package import Hydro
+from ..package import Package
+from ..reactions.package import Reactions
+from ..sponge.package import Sponge
+
+SHIPPED: tuple[type[Package], ...] = (
+    ProblemSource,
+    Hydro,
+    Gravity,
+    Sponge,
+    Reactions,
+    HydrostaticFaces,
+    AmbientFaces,
+    ProblemMethods,
+)

@@ -1,0 +1,1 @@
+"""A sponge that damps the velocity of thin gas (Almgren et al. 2010, section 5.1)."""
