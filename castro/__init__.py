@@ -1,5 +1,7 @@
 """Compressible astrophysical hydrodynamics on adaptive meshes, after Almgren et al. (2010)."""
 
+from . import constants
+from .catalogue import equation_of_state, reaction_network
 from .eos.compiled import CompiledEquationOfState
 from .eos.interface import Composition, EquationOfState
 from .errors import CastroError, InputError
@@ -11,8 +13,10 @@ from .mesh.boundary_plan import Face
 from .model import Model
 from .networks.interface import Network
 from .parameters.declaration import parameter
-from .problem import Cells, Domain, Problem
+from .problem import Cells, Domain, Problem, Run
+from .reactions.zone import burn
 from .simulation import Simulation
+from .stars import Layer, hydrostatic_model, pair_of_stars
 from .version import VERSION as __version__
 
 __all__ = [
@@ -24,16 +28,24 @@ __all__ = [
     "EquationOfState",
     "Face",
     "InputError",
+    "Layer",
     "Model",
     "Network",
     "Primitive",
     "Problem",
+    "Run",
     "Simulation",
     "Snapshot",
     "Source",
     "State",
     "__version__",
+    "burn",
+    "constants",
+    "equation_of_state",
+    "hydrostatic_model",
     "isentropic_model",
     "load",
+    "pair_of_stars",
     "parameter",
+    "reaction_network",
 ]

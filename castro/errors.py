@@ -2,9 +2,11 @@
 
 import difflib
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
+
+NEAR = 0.7  # the least similarity of a word and its suggested spelling
 
 
 class CastroError(Exception):
@@ -17,6 +19,13 @@ class InputError(CastroError):
     def __init__(self, message: str, key: str | None = None) -> None:
         super().__init__(message)
         self.key = key
+        self.others: list[InputError] = []  # further mistakes that were found with this one
+
+
+def raise_together(errors: Sequence[InputError]) -> None:
+    if errors:
+        errors[0].others = list(errors[1:])
+        raise errors[0]
 
 
 class Notice(UserWarning):
@@ -41,11 +50,26 @@ def reporting_notices(report: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
+def _similarity(word: str, known: str) -> float:
+    """A shared prefix such as castro. counts for nothing, and a wrong one is forgiven only if the rest is right."""
+    (prefix, _, name), (known_prefix, _, known_name) = word.rpartition("."), known.rpartition(".")
+    prefixes, names = (
+        difflib.SequenceMatcher(None, *pair).ratio() for pair in ((prefix, known_prefix), (name, known_name))
+    )
+    if word.replace(".", "_") == known.replace(".", "_"):
+        return 1.0
+    return max(prefixes, NEAR) if names == 1 else min(prefixes, names)
+
+
+def nearest_spelling(word: str, known: Iterable[str]) -> str | None:
+    scores = {name: _similarity(word.lower()[:200], name.lower()) for name in known}
+    return max((name for name in scores if scores[name] >= NEAR), key=scores.__getitem__, default=None)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """ " Did you mean ...?" for the nearest known spelling, or nothing if none is near."""
-    by_lower_case = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(word.lower()[:200], by_lower_case, n=1)
-    return f" Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+    nearest = nearest_spelling(word, known)
+    return f" Did you mean {nearest}?" if nearest else ""
 
 
 def abridged(text: str, length: int = 60) -> str:

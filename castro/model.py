@@ -102,6 +102,13 @@ class Model:
             mass_fractions={name: part / total for name, part in fractions.items() if self.columns[name].any()},
         )
 
+    def mass_and_radius(self) -> tuple[float, float]:
+        """As a star, whose surface lies where the density first has that of the last row."""
+        x, density = self.coordinate, self.columns["density"]
+        faces = np.concatenate([[max(1.5 * x[0] - 0.5 * x[1], 0)], 0.5 * (x[1:] + x[:-1]), [x[-1]]])
+        surface = int(np.argmax(density <= density[-1]))
+        return float(4 / 3 * np.pi * np.diff(faces**3)[:surface] @ density[:surface]), float(x[surface])
+
     def text(self) -> str:
         lines = [f"# npts = {len(self.coordinate)}", f"# num of variables = {len(self.columns)}"]
         lines += [f"# {long_name(name)}" for name in self.columns]

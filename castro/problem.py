@@ -1,9 +1,11 @@
 """What a problem's author sees."""
 
+import inspect
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats
 from .eos.interface import EquationOfState
-from .errors import CastroError
+from .errors import CastroError, suggestion
 from .fluid.gas import Gas, Primitive, Source
 from .fluid.state import Catalog, State
 from .mesh import boxes as box
@@ -19,6 +21,10 @@ from .mesh import regions
 from .mesh.batch import Batch
 from .mesh.boundary_plan import Face
 from .mesh.geometry import Geometry
+from .parameters.inputs import Inputs
+from .random_numbers import uniform
+
+PREFIXES = ("derive_", "integral_of_", "maximum_of_", "minimum_of_")  # of methods that add a field or a column
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,36 @@ class Domain:
         return tuple(0.5 * (lo + hi) for lo, hi in zip(self.lo, self.hi))
 
 
+class Run:
+    """What a problem may know of its run, and keep in it. It is the same on all ranks."""
+
+    def __init__(self, inputs: Inputs, geometry: Geometry, finest_ratio: int, eos: EquationOfState) -> None:
+        self._inputs, self.eos = inputs, eos
+        self.domain = Domain(geometry.lo, geometry.hi, geometry.coordinates)
+        self.finest_dx = tuple((geometry.dx[: geometry.dims] / finest_ratio).tolist())  # on the finest level allowed
+        self.saved: dict[str, Any] = {}  # numbers, strings, lists and dicts, which a checkpoint holds
+        self.time, self.steps = 0.0, 0  # at the end of the last coarse step
+        self._totals: Mapping[str, float] | None = None
+        self._stop_reason = ""
+
+    def setting(self, key: str) -> Any:
+        """The value of any parameter, such as gravity.const_grav."""
+        if key not in self._inputs.values:
+            raise CastroError(f"there is no parameter {key}.{suggestion(key, self._inputs.values)}")
+        return self._inputs.values[key][1]
+
+    @property
+    def totals(self) -> Mapping[str, float]:
+        """Those after the last coarse step, or of the initial state. There are none while that is being set up."""
+        if self._totals is None:
+            raise CastroError("the totals are measured only for a problem that has a method after_coarse_step")
+        return self._totals
+
+    def stop(self, reason: str = "the problem has asked for it") -> None:
+        """End the run as if it had reached its stop time. Call this from `after_coarse_step`."""
+        self._stop_reason = str(reason) or "the problem has asked for it"
+
+
 @dataclass(frozen=True)
 class Cells:
     """Some cells of one level, in no particular order. Arrays are flat, with an entry for each cell.
@@ -50,6 +86,7 @@ class Cells:
     time: float
     _geometry: Geometry = field(repr=False)
     _catalog: Catalog = field(repr=False)
+    run: Run = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -107,6 +144,12 @@ class Cells:
     def eos(self) -> EquationOfState:
         return self._catalog.gas.eos
 
+    def random(self, seed: object = 0) -> Floats:
+        """Numbers in [0, 1) that depend only on each cell's place and size, and on a number, text or tuple."""
+        lo, hi = self._geometry.lo, self._geometry.hi
+        indices = [np.floor((x - start) / dx) for x, start, dx in zip(self.position, lo, self.dx)]
+        return uniform(seed, [np.round([(hi[0] - lo[0]) / self.dx[0]]), *indices], len(self))
+
     def at(self, *position: Floats) -> "Cells":
         """Cells of the same size, centred at other points."""
         return replace(self, position=position)
@@ -149,7 +192,8 @@ class Problem:
 
     Only `initial_state` is required, and a method that is not overridden costs nothing. Methods are
     called on batches of cells, on whichever rank holds them, so their answer for a cell must depend
-    on that cell alone. A method `derive_NAME(self, cells, state)` adds the derived field NAME.
+    on that cell alone. A method `derive_NAME(self, cells, state)` adds the derived field NAME, and
+    `integral_of_NAME`, `maximum_of_NAME` and `minimum_of_NAME`, with the same arguments, add columns to the totals.
     """
 
     def initial_state(self, cells: Cells) -> Primitive:
@@ -160,12 +204,21 @@ class Problem:
         """Values for keys that the inputs leave unset, such as problem.center, eos.name or network.species."""
         return {}
 
+    def prepare_run(self, run: Run) -> None:
+        """Called once on each rank, before any cells are asked for, and again in a restart."""
+
+    def after_coarse_step(self, run: Run) -> None:
+        """Called on all ranks with the totals of the initial state, and then of each coarse step."""
+
     def source(self, cells: Cells, state: State) -> Source:
         """External sources at `cells.time`. They are centred in time, and felt by the fluxes."""
         return Source()
 
     def boundary_state(self, cells: Cells, state: State, face: Face) -> Primitive | None:
-        """The gas beyond an inflow or outflow face, or None to keep `state`, a copy of the last cell inside."""
+        """The gas beyond an inflow or outflow face, or None to keep `state`, a copy of the last cell inside.
+
+        `state.mirrored` is what a wall would put there.
+        """
         return None
 
     def tag(self, cells: Cells, state: State) -> ArrayLike:
@@ -179,3 +232,14 @@ class Problem:
     def max_time_step(self, cells: Cells, state: State) -> ArrayLike:
         """The longest step that these cells allow."""
         return np.inf
+
+
+def names_used_by(problem: Problem) -> set[str]:
+    """The attributes and globals that a problem's own methods and properties mention."""
+
+    def names_in(code: CodeType) -> set[str]:
+        return set(code.co_names).union(*(names_in(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
+
+    members = (member for _, member in inspect.getmembers(type(problem)))
+    functions = (getattr(member, "fget", None) or getattr(member, "func", member) for member in members)
+    return set[str]().union(*(names_in(each.__code__) for each in functions if hasattr(each, "__code__")))

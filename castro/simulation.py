@@ -7,19 +7,23 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+from .arrays import Floats
 from .errors import CastroError, InputError, reporting_notices
 from .fluid.cleaning import StepFailure
+from .fluid.gas import Primitive
+from .io import display
 from .io.console import Console
 from .io.snapshot import Snapshot, load
 from .mesh.communicator import Communicator
 from .package import Package
 from .problem import Problem
 from .run import summary
+from .run.arrays_in import as_snapshot, gathered
 from .run.driver import Driver
 from .run.identity import Identity
 from .run.output import Output
-from .run.plotting import take_snapshot
-from .run.remap import Remap
+from .run.plotting import LevelFields, take_snapshot
+from .run.remap import remapping
 from .run.setup import InputsSource, Overrides, Setup
 from .run.stopping import StopWatch
 from .version import VERSION
@@ -51,7 +55,7 @@ class Simulation:
             self._console.warn(notice)
         with reporting_notices(self._console.warn):
             with ranks.together():
-                setup = Setup.read(inputs, overrides, problem, packages)
+                setup = Setup.read(inputs, overrides, problem, packages, self._check_further)
             identity = Identity.new(setup, ranks)
             with ranks.together(), setup.inputs.locating_errors():
                 self._run = Driver(setup, ranks, self._console.say)
@@ -60,10 +64,14 @@ class Simulation:
                 self._stop_watch = StopWatch(setup.settings.restart.max_walltime, ranks, started)
             self._stopping, self._hierarchy = setup.settings.stopping, self._run.hierarchy
             with setup.inputs.locating_errors():
+                self._run.prepare()
                 self._restarted_from = self._set_initial_state()
         self._begun = False
         for notice in setup.notices + self._run.take_notices() + self._output.notices:
             self._console.warn(notice)
+
+    def _check_further(self, setup: Setup) -> None:
+        Output(Driver(setup, self._comm, self._console.say), self._console, Identity("", {}))
 
     def _set_initial_state(self) -> Path | None:
         run, files = self._run, self._run.settings.restart
@@ -77,7 +85,9 @@ class Simulation:
         if files.init_from_plotfile:
             with self._comm.together():
                 source = load(files.init_from_plotfile)
-                run.physics.initial_data = Remap(source, run.setup.geometry, run.setup.gas, run.physics.initial_data)
+                run.physics.initial_data.append(
+                    remapping(source, run.setup.geometry, run.setup.gas, run.physics.catalog.center)
+                )
         try:
             self._run.initialize()
         except CastroError as error:
@@ -98,7 +108,7 @@ class Simulation:
 
     @property
     def finished(self) -> bool:
-        return self._fraction_done() >= 1
+        return self._fraction_done() >= 1 or bool(self._run.physics.stop_reason)
 
     def _fraction_done(self) -> float:
         limits = ((self.steps, self._stopping.max_step), (self.time, self._stopping.stop_time))
@@ -143,6 +153,8 @@ class Simulation:
                 started, zones = monotonic(), self._hierarchy.zones_advanced
                 interruption = self._step_to_end()
                 self._output.finish(plot=self.finished)
+            if reason := self._run.physics.stop_reason:
+                self._console.say(f"stopped at step {self.steps}: {reason}")
             if not self.finished:
                 self._console.warn(f"stopped at step {self.steps} ({interruption}); {self._output.whereabouts()}")
             self._report_end(monotonic() - started, self._hierarchy.zones_advanced - zones)
@@ -179,6 +191,48 @@ class Simulation:
         """The mass, momentum and energy in the domain, and the other columns of the totals log."""
         self._run.require_whole_state()
         return self._output.totals()
+
+    def history(self) -> dict[str, Floats]:
+        """The step, time, time step and totals at each report of them so far, as an array for each column."""
+        return self._output.totals_report.history()
+
+    def set_state(self, gas: Primitive | Snapshot) -> None:
+        """Replace the gas, and regrid to suit it. The time and the step count go on.
+
+        The values of a Primitive are numbers, or arrays of one shape that cover the domain, as a covering grid does. A
+        Snapshot is remapped as amr.init_from_plotfile would be, and the gas beyond it stays.
+        """
+        run = self._run
+        if not isinstance(gas, Primitive | Snapshot):
+            raise CastroError(f"set_state takes a castro.Primitive or a castro.Snapshot, not a {type(gas).__name__}.")
+        if isinstance(gas, Snapshot) and isinstance(live := gas._levels[0], LevelFields):
+            gas = gathered(gas, [name for name in gas.fields if name in live.state_names])
+        with reporting_notices(self._console.warn), self._comm.together():
+            source = as_snapshot(gas, run.setup.geometry, run.setup.gas) if isinstance(gas, Primitive) else gas
+            fill = remapping(source, run.setup.geometry, run.setup.gas, run.physics.catalog.center, "the new state")
+        run.replace_state(fill)
+        self._output.state_replaced()
+
+    def __repr__(self) -> str:
+        levels = len(self._hierarchy.levels)
+        return f"<Simulation of {self._problem_name} at step {self.steps}: t = {self.time:g}, {levels} levels>"
+
+    @property
+    def _problem_name(self) -> str:
+        return type(self._run.setup.problem).__name__
+
+    def _repr_html_(self) -> str:
+        run = self._run
+        facts = {
+            "progress": "finished" if self.finished else f"{self._fraction_done():.0%}",
+            "equation of state": run.settings.eos.name,
+            "species": ", ".join(each.name for each in run.setup.gas.layout.species),
+            "machine": run.machine(),
+        }
+        outline = run.outline(list(dict.fromkeys(run.physics.catalog.names)))
+        return display.as_html(
+            f"Simulation of {self._problem_name}", outline, [each.grids for each in self._hierarchy.levels], facts
+        )
 
     def write_plotfile(self, path: str | os.PathLike[str] | None = None) -> Path:
         self._run.require_whole_state()

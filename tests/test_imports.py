@@ -8,9 +8,9 @@ from support import ROOT
 
 # A part may import those that come after it.
 ORDER = """
-    __main__ tools cli problems commands __init__ simulation run hooks reactions sponge gravity hydro package
-    problem hydrostatic model fluid io eos networks multigrid amr user_code parameters mesh _kernels
-    amounts arrays constants errors version
+    __main__ tools cli problems commands __init__ catalogue simulation run center hooks reactions sponge
+    gravity hydro package stars problem hydrostatic model fluid io eos networks multigrid amr
+    user_code parameters mesh _kernels optional random_numbers amounts arrays constants errors version
 """.split()  # noqa: SIM905
 
 
@@ -45,14 +45,14 @@ def test_parts_import_only_those_below_them():
 
 
 def test_only_the_one_list_names_a_package():
-    """The benchmarks of single solves are tools, and so are above it."""
-    packages = {"hooks", "reactions", "sponge", "gravity", "hydro"}
+    """Besides it, only benchmarks of single solves do, and the exports that burn with no run."""
+    packages = {"center", "hooks", "reactions", "sponge", "gravity", "hydro"}
     for name, imported in IMPORTS.items():
         kernels = {each.split(".")[2] for each in imported if each.startswith("castro._kernels.")}
         named = ({part_of(each) for each in imported if each.startswith("castro.")} | kernels) & packages
         assert (
             named <= {part_of(name)}
-            or name == "castro.run.packages"
+            or name in ("castro.run.packages", "castro.__init__", "castro.catalogue")
             or ".tools.bench." in name
             or (part_of(name) == "_kernels" and named == {name.split(".")[2]})
         ), name

@@ -1,12 +1,10 @@
 """What several tools need."""
 
-import importlib
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
 from castro import CastroError
 from castro.errors import suggestion
@@ -16,15 +14,6 @@ from castro.mesh.communicator import Communicator
 
 def note(text: str) -> None:
     print(f"note: {text}", file=sys.stderr)
-
-
-def optional_module(name: str, extra: str) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError as error:
-        raise CastroError(
-            f'this needs {name} ({error}). Install it with: pip install "castro-hydro[{extra}]"'
-        ) from None
 
 
 def output_file(path: Path) -> AbstractContextManager[Path]:

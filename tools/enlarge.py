@@ -93,7 +93,7 @@ def _new_settings(old: Driver, below: Ints, above: Ints, ratio: int) -> dict[str
     changes |= {key: (values[0], *values) for key, values in by_level.items() if values and len(values) > 1}
     for key in ("fixed_dt", "max_dt"):
         if 0 < getattr(settings.time_step, key) < 1e200:
-            changes[f"castro.{key}"] = getattr(settings.time_step, key) * ratio
+            changes[f"castro.{key}"] = getattr(settings.time_step, key) * (ratio if old.rules.is_subcycled else 1)
     return changes
 
 
@@ -130,9 +130,10 @@ def _fill(new: Driver, dataset: Dataset, below: Ints, ratio: int) -> None:
     physics.regridded(hierarchy.levels, 0)
     restart.restore_counters(new, dataset.run, first_level=1)
     physics.start(hierarchy.levels)
+    physics.show_totals(hierarchy.levels)
     hierarchy.steps[0] = hierarchy.steps[1]  # so that the numbers of outputs carry on
     if new.time_stepper.previous:
-        new.time_stepper.previous *= ratio
+        new.time_stepper.previous *= new.rules.substeps(0)
 
 
 def _inputs_text(new: Driver, output: Path, folder: Path | None) -> str:
@@ -161,6 +162,7 @@ def run(options: argparse.Namespace) -> None:
         changes = [f"{key}={as_text(value)}" for key, value in _new_settings(old, below, above, options.ratio).items()]
         new = Driver(Setup.read(options.inputs, [*options.overrides, *changes]), comm, console.say)
         new.check_memory()
+        new.prepare()
         _fill(new, dataset, below, options.ratio)
     restart.write_checkpoint(new, options.output, console.warn, Identity.new(new.setup, comm))
     inputs = options.output.with_name(f"{options.output.name}.inputs")

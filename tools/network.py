@@ -10,9 +10,10 @@ from typing import Any
 from castro import CastroError
 from castro.networks.description import Description, Rate, Reaction
 from castro.networks.species import ELEMENTS
+from castro.optional import optional_module
 from castro.user_code import reporting
 
-from .common import optional_module, output_file
+from .common import output_file
 
 # pynucastro's names for the direct rate, the entry and the exit of an approximate rate, forwards and backwards.
 BYPASSES = {

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from castro import CastroError, Snapshot, load
 from castro.arrays import Floats
+from castro.io import figures
+from castro.optional import optional_module
 
-from . import figures
-from .common import chosen_fields, optional_module, output_file, plain_names
+from .common import chosen_fields, output_file, plain_names
 from .extract import add_selection_arguments, select
 
 FORMATS = ("png", "pdf", "svg", "gif")
-MAX_PIXELS = 4096  # along a side of a slice, unless --level asks for more
 
 
 class Frame(NamedTuple):
@@ -44,7 +44,7 @@ def _frame(path: str, options: argparse.Namespace) -> Frame:
     if not (options.line or options.slice or options.radial) and snapshot.dims > 1:
         options.slice = "z"
     if options.level is None:
-        options.level = max(0, sum(max(each.n_cell) <= MAX_PIXELS for each in snapshot._outline.geometries) - 1)
+        options.level = figures.finest_level_that_fits(snapshot)
     return Frame(snapshot, *select(snapshot, options.field, options))
 
 

@@ -1,6 +1,7 @@
 """The stack of levels: building it, regridding it, and advancing it with subcycling."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
@@ -89,6 +90,20 @@ class Hierarchy:
         self._average_all_down(self.levels)
         self.physics.regridded(self.levels, 0)
 
+    def refill(self, fill: Callable[[Level], None]) -> None:
+        """Replace the state between coarse steps, and regrid until the grids suit the new one."""
+        for _ in range(self.rules.max_level + INITIAL_REGRIDS):
+            for level in self.levels:
+                fill(level)
+                level.ghosts_are_current = False
+                self.physics.clean_state(level, stepped=False)
+            self._average_all_down(self.levels)
+            self.physics.regridded(self.levels, 0)
+            if not (self.rules.max_level and self.regrid(0)):
+                return
+        self._average_all_down(self.levels)
+        self.physics.regridded(self.levels, 0)
+
     def _average_all_down(self, levels: Sequence[Level]) -> None:
         for coarse, fine in reversed(list(itertools.pairwise(levels))):
             self.average_down(coarse, fine)
@@ -96,13 +111,14 @@ class Hierarchy:
 
     def coarse_rate(self, rate: Callable[[Level], float]) -> float:
         """The most that a rate times a level's own step comes to, in a coarse step of one second."""
-        base = self.levels[0].geometry.n_cell[0]
-        return max(rate(level) * base / level.geometry.n_cell[0] for level in self.levels)
+        return max(rate(level) / self._steps_in_coarse_step(level) for level in self.levels)
 
     def coarse_step_limit(self, limit: Callable[[Level], float]) -> float:
         """The longest coarse step that keeps every level's own step within its limit."""
-        base = self.levels[0].geometry.n_cell[0]
-        return min(limit(level) * level.geometry.n_cell[0] / base for level in self.levels)
+        return min(limit(level) * self._steps_in_coarse_step(level) for level in self.levels)
+
+    def _steps_in_coarse_step(self, level: Level) -> int:
+        return math.prod(map(self.rules.substeps, range(level.index)))
 
     def regrid_if_due(self, index: int) -> None:
         if index < self.rules.max_level and 0 < self.rules.regrid_interval(index) <= self.steps_since_regrid[index]:
@@ -147,7 +163,7 @@ class Hierarchy:
         self.zones_advanced += level.grids.cell_count
         if index + 1 == len(self.levels):
             return
-        ratio = self.rules.ratio(index)
+        ratio = self.rules.substeps(index)
         for substep in range(1, ratio + 1):
             self.regrid_if_due(index + 1)
             self.advance(dt / ratio, end_time if substep == ratio else level.old_time + substep * dt / ratio, index + 1)

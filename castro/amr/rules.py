@@ -24,6 +24,7 @@ def _nearest_multiples(value: int, factor: int) -> str:
 class GridRules:
     def __init__(self, mesh: groups.Mesh, base: Geometry, ranks: int) -> None:
         self.mesh, self.max_level, self._ranks = mesh, mesh.max_level, ranks
+        self.is_subcycled = mesh.subcycling_mode != "None" and not mesh.nosub
         self.geometries = [base]
         for level in range(mesh.max_level):
             self.geometries.append(self.geometries[-1].refined(self.ratio(level)))
@@ -33,6 +34,10 @@ class GridRules:
     def ratio(self, level: int) -> int:
         """From this level to the next finer one."""
         return for_level(self.mesh.ref_ratio, level)
+
+    def substeps(self, level: int) -> int:
+        """How many steps the next finer level takes in one of this level's."""
+        return self.ratio(level) if self.is_subcycled else 1
 
     def regrid_interval(self, level: int) -> int:
         return for_level(self.mesh.regrid_int, level)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._kernels.amr import cluster
 from ..arrays import Bools, Floats
-from ..errors import InputError, suggestion
+from ..errors import InputError, raise_together, suggestion
 from ..mesh.batch import Batch
 from ..parameters.groups import Indicator
 from ..parameters.settings import for_level, per_dimension
@@ -39,13 +39,21 @@ class Criteria:
         self._checked: set[str] = set()
         self._order = [name for name in order if name in indicators]
         self.undefined = [name for name in order if name not in indicators]
-        for name in self._order:
-            self._check(name, "amr.refinement_indicators", ())
+        errors = self._mistakes_in(self._order)
         # Upstream ships a file that lists names it never defines. Beside an unused criterion, one is a misspelling.
-        if self._checked != {*indicators}:
-            for name in self.undefined:
-                self._check(name, "amr.refinement_indicators", ())
+        if {*indicators} - self._checked - {*self._order}:
+            errors += self._mistakes_in(self.undefined)
+        raise_together(errors)
         self.fields = {indicators[name].field_name for name in self._checked}
+
+    def _mistakes_in(self, names: Sequence[str]) -> list[InputError]:
+        errors = []
+        for name in names:
+            try:
+                self._check(name, "amr.refinement_indicators", ())
+            except InputError as error:
+                errors.append(error)
+        return errors
 
     def _check(self, name: str, named_by: str, path: tuple[str, ...]) -> None:
         if name in self._checked:

@@ -12,9 +12,10 @@ from ..arrays import Floats, Ints
 from ..eos.interface import Composition
 from ..errors import CastroError, suggestion
 from ..mesh.batch import BATCH_CELLS, Batch, batches
+from ..mesh.boundary_plan import Face
 from ..mesh.multifab import MultiFab
 from .gas import Gas
-from .layout import PASSIVE
+from .layout import MOMENTUM, PASSIVE
 
 Derivation = Callable[["State"], Floats]
 
@@ -49,9 +50,11 @@ class State:
         data: Floats,
         fields: Mapping[str, MultiFab] | None = None,
         reach: int = 0,
+        face: Face | None = None,
     ) -> None:
         self._catalog, self._batch, self._time = catalog, batch, time
         self._data, self._fields, self._reach = data, fields or {}, reach
+        self._face = face  # of the domain, if these are ghost cells beyond it
         self._values: dict[str, Floats] = {}
         self._neighbours: dict[tuple[int, int], State] = {}
 
@@ -129,6 +132,18 @@ class State:
             batch, reach = self._batch.shifted(axis, cells), self._reach - abs(cells)
             self._neighbours[axis, cells] = State(self._catalog, batch, self._time, self._data, self._fields, reach)
         return self._neighbours[axis, cells]
+
+    @cached_property
+    def mirrored(self) -> "State":
+        """Beyond a face of the domain, the gas that a wall would put in these cells."""
+        if self._face is None:
+            raise CastroError("state.mirrored is only for boundary_state.")
+        axis, side = self._face.axis, self._face.side
+        width, indices = self._batch.geometry.n_cell[axis], self._batch.indices(axis)
+        images = (2 * width * side - 1 - indices).clip(0, width - 1)
+        components = self._data[:, self._batch.offsets(axis, images - indices)]
+        components[MOMENTUM + axis] *= -1
+        return self._changed(components)
 
     @cached_property
     def _grown(self) -> "State":

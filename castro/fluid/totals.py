@@ -1,14 +1,13 @@
 """Integrals over the finest cells that cover each point. They have the same bits on any number of ranks."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..amr.level import Level
 from ..arrays import Floats
-from ..mesh.batch import batches
 from ..mesh.exact_sum import ExactSums
 from .gas import Gas
-from .state import Catalog, State
+from .state import Catalog, State, level_states
 
 
 class Integral(NamedTuple):
@@ -32,11 +31,12 @@ def gas_integrals(gas: Gas) -> list[Integral]:
     ]
 
 
-def integrate(integrals: Sequence[Integral], levels: Iterable[Level], catalog: Catalog) -> dict[str, float]:
-    sums = ExactSums(len(integrals))
-    for level in levels:
-        for batch in batches(level.geometry, level.uncovered()):
-            state = State(catalog, batch, level.time, level.new.data, level.fields)
-            for number, integral in enumerate(integrals):
-                sums.add(number, integral.density(state) * batch.volumes)
-    return {integral.name: total for integral, total in zip(integrals, sums.totals(level.comm))}
+def integrate(integrals: Sequence[Integral], levels: Sequence[Level], catalog: Catalog) -> dict[str, float]:
+    """Collective. If an integral reads neighbours, the ghost cells must be filled."""
+    sums, comm = ExactSums(len(integrals)), levels[0].comm
+    with comm.together():
+        for level in levels:
+            for batch, state in level_states(catalog, level, level.uncovered(), level.time):
+                for number, integral in enumerate(integrals):
+                    sums.add(number, integral.density(state) * batch.volumes)
+    return {integral.name: total for integral, total in zip(integrals, sums.totals(comm))}

@@ -15,6 +15,7 @@ def make_field(solver: Solver, coupling: Coupling, context: Context) -> GravityF
     setup = FieldSetup(
         dims=geometry.dims,
         center=center,
+        has_point_mass=coupling.use_point_mass,
         point_mass=coupling.point_mass if coupling.use_point_mass else 0.0,
         uniform=solver.const_grav if solver.gravity_type == "ConstantGrav" else 0.0,
         kernels=context.kernels,
@@ -23,7 +24,12 @@ def make_field(solver: Solver, coupling: Coupling, context: Context) -> GravityF
         exposed=context.traits.reads_fields,
         notices=context.notices,
     )
-    if setup.point_mass and geometry.coord_sys and center[0]:
+    if (
+        setup.has_point_mass
+        and (setup.point_mass or coupling.point_mass_fix_solution)
+        and geometry.coord_sys
+        and center[0]
+    ):
         raise InputError("problem.center must be at r = 0, since the point mass lies there.", "problem.center")
     if solver.gravity_type == "ConstantGrav":
         return GravityField(setup)

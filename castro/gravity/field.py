@@ -1,7 +1,8 @@
 """What every kind of gravity provides, and the kinds that do not depend on the gas."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import WeakSet
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class FieldSetup:
 
     dims: int
     center: Sequence[float]
+    has_point_mass: bool  # it may grow from nothing
     point_mass: float
     uniform: float  # an acceleration along the last axis
     kernels: Kernels
@@ -39,8 +41,18 @@ class GravityField:
 
     def __init__(self, setup: FieldSetup) -> None:
         self._setup, self.margin = setup, setup.margin
-        uniform_only = type(self) is GravityField and not setup.point_mass
+        self._up_to_date: WeakSet[Level] = WeakSet()
+        uniform_only = type(self) is GravityField and not setup.has_point_mass
         self.axes = (setup.dims - 1,) if uniform_only else tuple(range(setup.dims))
+
+    def move(self, center: Sequence[float], point_mass: float) -> None:
+        """Between coarse steps. If the centre has moved, `regridded` must follow."""
+        if (tuple(center), point_mass) != (tuple(self._setup.center), self._setup.point_mass):
+            self._setup = replace(self._setup, center=center, point_mass=point_mass)
+            self._forget()
+
+    def _forget(self) -> None:
+        self._up_to_date.clear()
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         """The levels above `base` have new grids. All from `base` up are at the same time."""
@@ -50,8 +62,10 @@ class GravityField:
 
     def of_old_state(self, level: Level, time: float) -> MultiFab:
         """The field of the level's old state."""
-        if GRAVITY not in level.fields:
+        if GRAVITY not in level.fields or level not in self._up_to_date:
+            self._up_to_date.add(level)
             field = self._vector(level, GRAVITY)
+            field.data[: self._setup.dims] = 0
             if self._setup.uniform:
                 field.data[self._setup.dims - 1] = self._setup.uniform
             self._add_point_mass(level, field)

@@ -23,6 +23,7 @@ class HydrostaticFaces(Package):
 
     def __init__(self, configuration: Configuration) -> None:
         self._settings, self._run_settings = configuration.read(Hydrostatic), configuration.settings
+        self._dims = configuration.geometry.dims
         self._solver = configuration.read(Solver)
         self._gravity = 0.0 if configuration.read(Coupling).do_grav is False else self._solver.const_grav
         names = {Face(axis, side): f"{'xyz'[axis]}{'lr'[side]}_ext_bc_type" for axis, side in np.ndindex(3, 2)}
@@ -32,7 +33,7 @@ class HydrostaticFaces(Package):
     def check(self) -> None:
         codes = self._run_settings.boundaries.lo_bc, self._run_settings.boundaries.hi_bc
         for face, key in self._faces.items():
-            is_inflow = face.axis < self._run_settings.dims and codes[face.side][face.axis] == INFLOW
+            is_inflow = face.axis < self._dims and (codes[face.side] or ())[face.axis :][:1] == (INFLOW,)
             if not (is_inflow and self._solver.gravity_type == "ConstantGrav"):
                 raise InputError(f"{key} = 1 needs an inflow face (condition 1) there, and ConstantGrav.", key)
 
@@ -57,11 +58,15 @@ class HydrostaticFaces(Package):
         if self._settings.hse_reflect_vels:
             mirror = batch.offsets(face.axis, -outward * (depth + np.minimum(depth, geometry.n_cell[face.axis]) - 1))
             velocity[face.axis] = -data[MOMENTUM + face.axis, mirror] / data[DENSITY, mirror]
+        if self._settings.hse_zero_vels:
+            velocity[:] = 0
 
         head = 0.5 * outward * geometry.dx[face.axis] * self._gravity * (face.axis == geometry.dims - 1)
         for layer in range(1, depth.max() + 1):
             target = gas.eos.evaluate(composition, density=density, temperature=temperature).pressure + head * density
             temperature = np.where(depth >= layer, np.maximum(temperature + warming, 0.5 * temperature), temperature)
+            if self._settings.hse_fixed_temp > 0:
+                temperature = np.full(batch.count, self._settings.hse_fixed_temp)
             density = self._density_for(
                 target, head, density, temperature, composition, (depth >= layer) & (target > 0)
             )

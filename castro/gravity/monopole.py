@@ -31,6 +31,11 @@ class MonopoleGravity(GravityField):
         self._latest: WeakKeyDictionary[Level, dict[float, RadialProfile]] = WeakKeyDictionary()
         self._tables: WeakKeyDictionary[MultiFab, Floats] = WeakKeyDictionary()  # what each field was set from
 
+    def _forget(self) -> None:
+        self._shells.move(self._setup.center)
+        self._latest.clear()
+        self._tables.clear()
+
     def begin(self, level: Level) -> None:
         self._uncovered[level] = {}
 

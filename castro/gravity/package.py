@@ -15,7 +15,9 @@ from ..fluid.state import Catalog, State
 from ..fluid.totals import integrate
 from ..fluid.watch import Share
 from ..package import UNINVOLVED, Configuration, Context, Integral, Package, Predicted, Step
+from ..parameters.foreign import Switch, UpstreamKeys
 from . import parameters
+from .accretion import ACCRETED, Accretion
 from .choice import make_field
 from .field import GRAVITY, POTENTIAL
 from .sources import WORK, GravitySources
@@ -25,14 +27,18 @@ INFLOW_SHARE = 1e-2  # of the mass, drawn in through outflow faces before the us
 
 class Gravity(Package):
     PARAMETERS = (parameters.Solver, parameters.Coupling)
-    UPSTREAM_KEYS = parameters.UPSTREAM_KEYS
-    accounts = (WORK,)
 
     def __init__(self, configuration: Configuration) -> None:
         self._solver, self._coupling = configuration.read(parameters.Solver), configuration.read(parameters.Coupling)
         self.is_on = self._solver.gravity_type is not None and self._coupling.do_grav is not False
+        finest = configuration.settings.mesh.max_level
+        unsolved = Switch("fine levels without gravity solves", finest, off_above=True)
+        self.upstream_keys = (parameters.UPSTREAM_KEYS, UpstreamKeys(switches={"gravity.max_solve_level": unsolved}))
         self._is_poisson = self._solver.gravity_type == "PoissonGrav"
-        self.traits = replace(UNINVOLVED, predicted_state=Predicted.DENSITY) if self._is_poisson else UNINVOLVED
+        self._accretes = self._coupling.use_point_mass and self._coupling.point_mass_fix_solution
+        predicted_state = Predicted.DENSITY if self._is_poisson else Predicted.UNUSED
+        self.traits = replace(UNINVOLVED, predicted_state=predicted_state, changes_density=self._accretes)
+        self.accounts = (ACCRETED, WORK) if self._accretes else (WORK,)
         self._domain = [*configuration.geometry.lo, *configuration.geometry.hi]
         self._energy_at_start: float | None = None
         self._drawn_in = 0.0  # the mass that has come in through outflow faces, since this process started
@@ -57,6 +63,22 @@ class Gravity(Package):
         self._energy = Integral("gravitational_energy", "erg", _energy_density)
         total = Integral("total_energy", "erg", lambda state: state["rho_E"] + _energy_density(state))
         self.integrals, self.other_columns = [self._energy, total], {"gravity_imbalance": "erg"}
+        self._accretion = Accretion(context) if self._accretes else None
+        if self._accretion:
+            self.other_columns = {**self.other_columns, "point_mass": "g"}
+
+    def offers(self, method: str) -> bool:
+        return self._accretes if method == "finish_step" else super().offers(method)
+
+    @property
+    def _point_mass(self) -> float:
+        if not self._coupling.use_point_mass:
+            return 0.0
+        return self._coupling.point_mass + (self._accretion.gained_mass if self._accretion else 0.0)
+
+    def _follow_center(self) -> None:
+        """Between coarse steps, so that all levels feel one point mass."""
+        self.field.move(self._context.catalog.center, self._point_mass)
 
     def _add_fields(self, catalog: Catalog) -> None:
         def potential(state: State) -> Floats:
@@ -84,6 +106,10 @@ class Gravity(Package):
     def correct(self, step: Step) -> None:
         self._sources.correct(step, step.level.fields[GRAVITY])
 
+    def finish_step(self, step: Step) -> None:
+        assert self._accretion
+        self._accretion.act(step.level)
+
     def density_changed(self, level: Level) -> None:
         self.field.density_changed(level)
 
@@ -99,6 +125,8 @@ class Gravity(Package):
         return bool(former_fields)
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
+        if base == 0:
+            self._follow_center()
         self.field.regridded(levels, base)
 
     def update_fields(self, levels: Sequence[Level]) -> None:
@@ -113,7 +141,12 @@ class Gravity(Package):
     def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
         """Its work on the gas should equal the fall of the gravitational energy."""
         assert self._energy_at_start is not None
-        return {"gravity_imbalance": totals["gravity_work"] + totals["gravitational_energy"] - self._energy_at_start}
+        found = {"gravity_imbalance": totals["gravity_work"] + totals["gravitational_energy"] - self._energy_at_start}
+        return found | {"point_mass": self._point_mass} if self._accretion else found
+
+    def state_replaced(self, levels: Sequence[Level]) -> None:
+        self._energy_at_start = None
+        self.start(levels)
 
     def first_acceleration(self, level: Level) -> float:
         """Of any one component."""
@@ -122,6 +155,7 @@ class Gravity(Package):
         return level.comm.maximum(max(components))[0]
 
     def after_coarse_step(self, levels: Sequence[Level], dt: float) -> None:
+        self._follow_center()
         boundaries = self._context.boundaries
         if not (boundaries.copied_faces and self._context.traits.advects):
             return

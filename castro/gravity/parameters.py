@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from ..parameters.declaration import parameter
-from ..parameters.foreign import UpstreamKeys
+from ..parameters.foreign import Switch, UpstreamKeys
 from ..parameters.groups import group
 
 
@@ -46,6 +46,9 @@ class Coupling:
     )
     use_point_mass: bool = parameter(False, "Add a point mass at problem.center to any kind of gravity")
     point_mass: float = parameter(0.0, "Its mass, in g", at_least=0, at_most=1e100)
+    point_mass_fix_solution: bool = parameter(
+        False, "What the cells within two of the centre gain joins the point mass"
+    )
 
 
 @group
@@ -62,12 +65,20 @@ class Hydrostatic:
     hse_interp_temp: bool = parameter(
         False, "Beyond a hydrostatic face, extrapolate the temperature instead of copying it"
     )
+    hse_fixed_temp: float = parameter(-1e200, "If positive, the temperature beyond a hydrostatic face", at_most=1e100)
+    hse_zero_vels: bool = parameter(False, "Beyond a hydrostatic face, the gas is at rest")
     hse_reflect_vels: bool = parameter(
         False, "Beyond a hydrostatic face, mirror the normal velocity instead of copying it"
     )
 
 
 UPSTREAM_KEYS = UpstreamKeys(
-    harmless="gravity.mlmg_* gravity.get_g_from_phi",
-    switches={"castro.point_mass_fix_solution": ("accretion onto the point mass", 0)},
+    harmless="gravity.mlmg_* gravity.get_g_from_phi gravity.verbose gravity.do_composite_phi_correction",
+    switches={
+        "gravity.no_sync": Switch("gravity without synchronisation between levels"),
+        "castro.point_mass_offset_is_true": Switch("a point mass away from the centre"),
+        "castro.point_mass_location_offset": Switch(
+            "a point mass away from the centre", unless=("castro.point_mass_offset_is_true", 0)
+        ),
+    },
 )

@@ -92,6 +92,9 @@ class PoissonGravity(GravityField):
             3, lambda layout: lambda field, time: setup.extend(field, 0), setup.kernels
         )
 
+    def _forget(self) -> None:
+        self._shells.move(self._setup.center)
+
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         """A composite solve, which starts from the old potential where there is one."""
         with levels[0].comm.timers("gravity"):

@@ -54,6 +54,9 @@ class Extents:
         self._symmetry = symmetry
         self._known: WeakKeyDictionary[Grids, dict[int, tuple[float, float]]] = WeakKeyDictionary()
 
+    def forget(self) -> None:
+        self._known.clear()
+
     def of(self, grids: Grids, ghosts: int = 0) -> tuple[float, float]:
         """The least and the greatest distance from the centre to any point of the boxes."""
         known = self._known.setdefault(grids, {})
@@ -82,6 +85,12 @@ class Shells(NamedTuple):
     samples: int
     kernels: Kernels
     extents: Extents
+
+    def move(self, center: Sequence[float]) -> None:
+        """A slab's potential is exact about any point, so its centre stays."""
+        if self.symmetry.dimension > 1:
+            self.symmetry.center[:] = center[: len(self.symmetry.center)]
+            self.extents.forget()
 
 
 def bin_cells(level: Level, density: Floats, tables: Sequence[Ints], shells: Shells) -> list[RadialProfile]:

@@ -16,7 +16,7 @@ class Symmetry:
 
     def __init__(self, geometry: Geometry, codes: Mapping[Face, int], center: Sequence[float]) -> None:
         dims, curved = geometry.dims, geometry.coord_sys > 0
-        self.geometry, self.center = geometry, np.array(center[:dims])
+        self.geometry, self.center = geometry, np.array(center[:dims], float)
         # Nothing inside a radial domain's inner face pulls, and mass beyond its outer face is not mirrored.
         inner, outer = Face(0, 0), Face(0, 1)
         self.mirrors = {face: code == SYMMETRY for face, code in codes.items() if code != PERIODIC}

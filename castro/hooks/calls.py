@@ -13,14 +13,14 @@ from ..amr.level import Level
 from ..arrays import Bools, Floats
 from ..errors import CastroError
 from ..fluid.gas import Primitive, Source
-from ..fluid.state import Catalog, Derivation, State, level_states
+from ..fluid.state import Derivation, State, level_states
 from ..mesh.batch import Batch, batches
 from ..mesh.boundary_plan import Face
+from ..package import Configuration, Context
 from ..problem import Cells, Problem
 from ..user_code import reporting
 
 T = TypeVar("T")
-DERIVE = "derive_"
 
 
 def defines(problem: Problem, method: str) -> bool:
@@ -36,15 +36,18 @@ def _expect(result: object, kind: type[T]) -> T:
 class ProblemCalls:
     """Methods that take a level are collective; those that take a batch are not."""
 
-    def __init__(self, problem: Problem, source: str, catalog: Catalog) -> None:
-        self._problem, self._source, self._catalog, self._gas = problem, source, catalog, catalog.gas
+    def __init__(self, configuration: Configuration, context: Context) -> None:
+        self._problem, self._source = configuration.problem, configuration.problem_file
+        self._catalog, self._gas, self._run = context.catalog, context.gas, context.run
 
     def _calling(self, method: str) -> AbstractContextManager[None]:
         return reporting(self._source, f"in {type(self._problem).__name__}.{method}")
 
     def _cells(self, batch: Batch, time: float) -> Cells:
         geometry = batch.geometry
-        return Cells(batch.position, tuple(geometry.dx[: geometry.dims].tolist()), time, geometry, self._catalog)
+        return Cells(
+            batch.position, tuple(geometry.dx[: geometry.dims].tolist()), time, geometry, self._catalog, self._run
+        )
 
     def _conserved(self, result: object, batch: Batch, replaced: State | None = None) -> Floats:
         """Gas that replaces other gas keeps whatever passives it does not mention."""
@@ -53,6 +56,11 @@ class ProblemCalls:
             if isinstance(getattr(gas, name), tuple) and not getattr(gas, name):
                 gas = replace(gas, **{name: getattr(replaced, name)})
         return self._gas.conserved(gas, batch.count, batch.describe_cell)
+
+    def tell(self, method: str) -> None:
+        """Call one that takes the run."""
+        with self._calling(method):
+            getattr(self._problem, method)(self._run)
 
     def initial_state(self, batch: Batch, time: float) -> Floats:
         with self._calling("initial_state"):
@@ -71,7 +79,7 @@ class ProblemCalls:
 
     def boundary_state(self, batch: Batch, data: Floats, face: Face, time: float) -> None:
         with self._calling("boundary_state"):
-            state = State(self._catalog, batch, time, data)
+            state = State(self._catalog, batch, time, data, face=face)
             gas = self._problem.boundary_state(self._cells(batch, time), state, face)
             if gas is not None:
                 batch.scatter(self._conserved(gas, batch, state), data)
@@ -103,7 +111,9 @@ class ProblemCalls:
                 shortest = min(shortest, least)
         return -level.comm.maximum(-shortest)[0]
 
-    def derived_fields(self) -> dict[str, Derivation]:
+    def with_prefix(self, prefix: str) -> dict[str, Derivation]:
+        """The methods whose names start so, by the rest of their names."""
+
         def derivation(method: str) -> Derivation:
             def derive(state: State) -> Floats:
                 with self._calling(method):
@@ -112,4 +122,4 @@ class ProblemCalls:
 
             return derive
 
-        return {name.removeprefix(DERIVE): derivation(name) for name in dir(self._problem) if name.startswith(DERIVE)}
+        return {name.removeprefix(prefix): derivation(name) for name in dir(self._problem) if name.startswith(prefix)}

@@ -37,17 +37,18 @@ class ProblemSource(SourcePackage):
     description = "the problem's source"
 
     def __init__(self, configuration: Configuration) -> None:
-        self._problem, self._file = configuration.problem, configuration.problem_file
+        self._configuration, self._problem = configuration, configuration.problem
         self._is_wanted = configuration.read(ExternalSource).add_ext_src
         self.is_on = defines(self._problem, "source") and self._is_wanted is not False
 
     def check(self) -> None:
-        if self._is_wanted and not self.is_on:
+        is_loaded = bool(self._configuration.problem_file)
+        if self._is_wanted and is_loaded and not self.is_on:
             raise InputError("castro.add_ext_src = 1, but the problem has no source method.", "castro.add_ext_src")
 
     def connect(self, context: Context) -> None:
         super().connect(context)
-        self._calls = ProblemCalls(self._problem, self._file, context.catalog)
+        self._calls = ProblemCalls(self._configuration, context)
 
     def evaluate(self, state: State) -> tuple[Source, Floats]:
         return self._calls.source(state)
@@ -55,7 +56,7 @@ class ProblemSource(SourcePackage):
 
 class ProblemMethods(Package):
     def __init__(self, configuration: Configuration) -> None:
-        self._problem, self._file = configuration.problem, configuration.problem_file
+        self._configuration, self._problem = configuration, configuration.problem
         self.traits = replace(
             UNINVOLVED,
             reads_fields=any(map(self.offers, ("tag", "step_limit", "finish_step"))),
@@ -69,8 +70,8 @@ class ProblemMethods(Package):
         )
 
     def connect(self, context: Context) -> None:
-        self._cleaner, self._calls = context.cleaner, ProblemCalls(self._problem, self._file, context.catalog)
-        context.catalog.derived |= self._calls.derived_fields()
+        self._cleaner, self._calls = context.cleaner, ProblemCalls(self._configuration, context)
+        context.catalog.derived |= self._calls.with_prefix("derive_")
         self.stored_components = len(context.gas.layout.names) if self.offers("finish_step") else 0
 
     def initialize(self, level: Level) -> None:

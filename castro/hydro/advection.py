@@ -73,9 +73,7 @@ class Advection:
             self._sweep(step, sweep, cells, tiles)
             if later:
                 self._cleaner.clean_swept(level, after, before, axis, tiles)
-                level.exchange(
-                    after
-                )  # ghost cells must be copies, but only valid ones have had round-off trimmed
+                level.exchange(after)  # ghost cells must be copies, but only valid ones have had round-off trimmed
                 self._boundaries.mirror(after, MOMENTUM)
             before = after
 
@@ -93,7 +91,7 @@ class Advection:
             size[last] //= 2
 
     def _sweep(self, step: Step, sweep: Sweep, cells: Ints, all_tiles: Ints) -> None:
-        """Sweep a region in each box, tile by tile, and then again around any cells that want limits on their fluxes."""
+        """Sweep a region in each box, tile by tile, and again around any cells that want limits on their fluxes."""
         level, tiles = step.level, all_tiles
         limits = FluxLimits(level, cells, GHOSTS if self._is_split else 1, self._ranges.count, self._boundaries)
         for _ in range(MAX_ROUNDS):

@@ -18,10 +18,13 @@ class Hydro(Package):
     """It is never off: with castro.do_hydro = 0, it starts the new state as a copy of the old."""
 
     PARAMETERS = (parameters.Scheme,)
-    UPSTREAM_KEYS = parameters.UPSTREAM_KEYS
 
     def __init__(self, configuration: Configuration) -> None:
         self._scheme = scheme = configuration.read(parameters.Scheme)
+        linear_keys = parameters.LINEAR_KEYS.when_off() if scheme.ppm_type else parameters.LINEAR_KEYS
+        self.upstream_keys = [
+            keys if scheme.do_hydro else keys.when_off() for keys in (parameters.UPSTREAM_KEYS, linear_keys)
+        ]
         self.traits = replace(
             UNINVOLVED,
             advects=scheme.do_hydro,

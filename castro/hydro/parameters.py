@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from ..parameters.declaration import parameter
-from ..parameters.foreign import UpstreamKeys
+from ..parameters.foreign import Switch, UpstreamKeys, switches
 from ..parameters.groups import group
 
 
@@ -27,11 +27,20 @@ class Scheme:
 
 
 UPSTREAM_KEYS = UpstreamKeys(
-    harmless="castro.hydro_tile_size castro.hydro_memory_footprint_ratio castro.cg_*",
+    harmless="""
+        castro.hydro_tile_size castro.hydro_memory_footprint_ratio castro.cg_* castro.riemann_cg_blend
+        castro.riemann_pstar_tol castro.riemann_shock_maxiter castro.transverse_reset_* castro.use_geom_source
+        castro.use_reconstructed_gamma1
+    """,
     switches={
-        "castro.hybrid_hydro": ("hybrid angular momentum advection", 0),
-        "castro.ppm_temp_fix": ("temperature-based reconstruction", 0),
-        "castro.transverse_use_eos": ("EOS calls in the transverse corrections", 0),
-        "castro.first_order_hydro": ("first-order hydrodynamics", 0),
+        "castro.hybrid_hydro": Switch("hybrid angular momentum advection"),
+        "castro.ppm_temp_fix": Switch("temperature-based reconstruction"),
+        "castro.transverse_use_eos": Switch("EOS calls in the transverse corrections"),
+        "castro.first_order_hydro": Switch("first-order hydrodynamics"),
+        "castro.ppm_do_limiting": Switch("parabolas without limiters", 1, unless=("castro.ppm_type", 0)),
+        "castro.ppm_well_balanced": Switch(
+            "upstream's well-balanced PPM (see castro.use_pslope)", unless=("castro.ppm_type", 0)
+        ),
     },
 )
+LINEAR_KEYS = UpstreamKeys(switches=switches("other linear slopes", {"castro.plm_iorder": 2, "castro.plm_limiter": 2}))

@@ -9,6 +9,14 @@ from pathlib import Path
 from ..errors import InputError
 from . import directory
 
+PERIOD_ROUND_OFF = 1e-10
+
+
+def periods_in(time: float, period: float) -> float:
+    """A time that falls short of a multiple only by round-off has reached it."""
+    count = time / period * (1 + PERIOD_ROUND_OFF)
+    return math.floor(count) if count < 2**52 else time
+
 
 @dataclass(frozen=True)
 class Series:
@@ -16,31 +24,29 @@ class Series:
     enabled: bool
     interval: int  # in steps
     period: float  # in time
+    digits: int = 5
 
     def path(self, step: int) -> Path:
-        return Path(f"{self.prefix}{step:05d}")
+        return Path(f"{self.prefix}{step:0{self.digits}d}")
 
     def is_due(self, step: int, old_time: float, time: float) -> bool:
         """This depends on no history, so a restarted run writes at the same steps."""
         if not self.enabled:
             return False
-        by_time = self.period > 0 and (step == 0 or self._periods(time) > self._periods(old_time))
+        by_time = self.period > 0 and (step == 0 or periods_in(time, self.period) > periods_in(old_time, self.period))
         return by_time or (self.interval > 0 and step % self.interval == 0)
-
-    def _periods(self, time: float) -> float:
-        """A time that falls short of a multiple only by round-off has reached it."""
-        count = time / self.period * (1 + 1e-10)
-        return math.floor(count) if count < 2**52 else time
 
     @property
     def _pattern(self) -> str:
-        return re.escape(self.path(0).name[:-5]) + "(?:[0-9]{5}|[1-9][0-9]{5,})"
+        return re.escape(self.path(0).name[: -self.digits]) + f"(?:[0-9]{{{self.digits}}}|[1-9][0-9]{{{self.digits},}})"
 
     def existing(self) -> dict[int, Path]:
         """By step, oldest first."""
         first = self.path(0)
         names = [path.name for path in first.parent.iterdir()] if first.parent.is_dir() else []
-        steps = sorted(int(name[len(first.name) - 5 :]) for name in names if re.fullmatch(self._pattern, name))
+        steps = sorted(
+            int(name[len(first.name) - self.digits :]) for name in names if re.fullmatch(self._pattern, name)
+        )
         return {step: self.path(step) for step in steps}
 
     def discard_unfinished(self) -> None:

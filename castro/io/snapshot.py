@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from ..mesh import boxes as box
 from ..mesh.geometry import Geometry
 from ..mesh.grids import Grids
 from ..mesh.memory import memory_for_rank
+from . import display, figures
 from .dataset import Dataset
 from .outline import Outline
+from .to_yt import as_dataset
 
 
 class LevelData(Protocol):
@@ -36,6 +38,17 @@ class Snapshot:
 
     def __repr__(self) -> str:
         return f"<Snapshot of step {self.step}: t = {self.time:g}, {self.dims}D, {len(self._levels)} levels>"
+
+    def _repr_html_(self) -> str:
+        return display.as_html("Snapshot", self._outline, [level.grids for level in self._levels], {})
+
+    def plot(self, field: str = "density", *, log: bool = False, boxes: bool = False, axes: Any = None) -> Any:
+        """Draw a line, or the plane through the middle of z, on matplotlib's axes. Returns them."""
+        return figures.draw_field(self, field, log, boxes, axes)
+
+    def to_yt(self, fields: Sequence[str] | None = None) -> Any:
+        """A dataset of yt that holds a copy of some fields; by default, all."""
+        return as_dataset(self, [fields] if isinstance(fields, str) else list(fields or self.fields))
 
     def _geometry(self, level: int) -> Geometry:
         if not 0 <= level <= self.finest_level:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from ..parameters.text import to_float
 from . import directory
 
 WIDTH = 24
@@ -38,6 +39,7 @@ class TotalsLog:
                     self._replace("".join(kept), report)
             self._inode = path.stat().st_ino
         self.last_row = kept[-1] if len(kept) > 1 else ""
+        self.earlier_rows = [[float(word) for word in row.split()] for row in kept[1:] if _is_whole(row, len(units))]
 
     def _replace(self, text: str, report: Callable[[str], None]) -> None:
         directory.discard_unfinished(self._path.parent, re.escape(self._path.name))
@@ -61,6 +63,13 @@ class TotalsLog:
         with directory.writing(self._path), self._own_file().open("a") as file:
             file.write(row)
         self.last_row = row
+
+
+def _is_whole(row: str, columns: int) -> bool:
+    words = row.split()
+    return len(words) == 1 + columns and all(
+        word in ("nan", "inf", "-inf") or to_float(word) is not None for word in words
+    )
 
 
 def _step_of(row: str) -> int:

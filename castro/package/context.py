@@ -15,7 +15,7 @@ from ..mesh.communicator import Communicator
 from ..mesh.geometry import Geometry
 from ..parameters.inputs import Inputs
 from ..parameters.settings import Settings
-from ..problem import Problem
+from ..problem import Problem, Run
 from .traits import Traits
 
 Group = TypeVar("Group")
@@ -50,3 +50,4 @@ class Context:
     traits: Traits  # of all the packages together
     notices: list[str]  # for the user, even of a quiet run
     report: Callable[[str], None]  # a line of the log
+    run: Run  # as the problem sees it

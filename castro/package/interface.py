@@ -33,10 +33,12 @@ class Package:
 
     PARAMETERS: ClassVar[tuple[type, ...]] = ()  # dataclasses, each with the PREFIX of its keys
     INCIDENTAL_KEYS: ClassVar[tuple[str, ...]] = ()  # those that change no answer
-    UPSTREAM_KEYS: ClassVar[UpstreamKeys] = UpstreamKeys()  # those of its subject that it does not read
 
     is_on = True  # one that is off is dropped after `check`, and costs nothing
+    is_users = False  # its `other_columns` are a problem's own
     traits = Traits()
+    upstream_keys: Sequence[UpstreamKeys] = ()  # those of its subject that it does not read
+    stop_reason = ""  # set this, on all ranks, to end the run after the present coarse step
 
     # These may be set as late as `connect`.
     stored_components = 0  # the numbers that it keeps for each cell
@@ -53,6 +55,9 @@ class Package:
 
     def connect(self, context: Context) -> None:
         """Take up the parts of the run, and add fields to its catalog."""
+
+    def prepare(self) -> None:
+        """Slow work that needs no cells. All the inputs have been checked. It must not communicate."""
 
     def offers(self, method: str) -> bool:
         """Whether a method does anything. The driver saves the work of preparing for one that does not."""
@@ -143,6 +148,12 @@ class Package:
     def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
         """Its `other_columns`, given the columns before them."""
         return {}
+
+    def see_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> None:
+        """Those of the initial state, and those after each coarse step."""
+
+    def state_replaced(self, levels: Sequence[Level]) -> None:
+        """A script has set the state."""
 
     def saved_state(self) -> dict[str, Any]:
         """What a checkpoint must hold besides fields, as JSON can. It must be the same on all ranks."""

@@ -56,6 +56,11 @@ def parameter(
     )
 
 
+def file_names(default: tuple[str, ...], help: str) -> Any:
+    """A parameter that lists files to write."""
+    return dataclasses.field(default=default, metadata={"help": help, "keeps_spaces": True})
+
+
 @dataclass(frozen=True)
 class Declaration:
     key: str
@@ -65,6 +70,7 @@ class Declaration:
     default: Any
     help: str
     limits: Limits
+    keeps_spaces: bool = False  # one string from Python is one entry of the list, as a file's name must be
 
     @property
     def required(self) -> bool:
@@ -94,7 +100,8 @@ def declarations(group: type, prefix: str) -> list[Declaration]:
             )
         default = field.default if field.default_factory is MISSING else field.default_factory()
         help, limits = field.metadata.get("help", ""), field.metadata.get("limits", Limits())
-        found.append(Declaration(prefix + field.name, field.name, kind, is_list, default, help, limits))
+        keeps_spaces = field.metadata.get("keeps_spaces", False)
+        found.append(Declaration(prefix + field.name, field.name, kind, is_list, default, help, limits, keeps_spaces))
     return found
 
 

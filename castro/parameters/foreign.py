@@ -1,78 +1,84 @@
-"""Keys of upstream Castro that this code does not have."""
+"""Keys of upstream Castro that nothing here reads: each is harmless, or is refused by the name of its feature."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 from ..errors import InputError, abridged, suggestion
-from .inputs import Inputs
+from .inputs import BOOLEANS, Inputs
 from .text import to_float
+
+ANY_VALUE = "\0"  # as the value that is off, for a key that always asks for its feature
+
+
+class Switch(NamedTuple):
+    """A key that asks for a feature, unless it has the value `off`."""
+
+    feature: str
+    off: float | str = 0
+    off_below: bool = False  # any smaller value is off too
+    off_above: bool = False  # likewise any larger one
+    unless: tuple[str, float] | None = None  # another key, and a value of it with which this one does nothing
+
+    def is_off(self, tokens: Sequence[str]) -> bool:
+        if isinstance(self.off, str):
+            return " ".join(tokens) == self.off
+        values = [BOOLEANS.get(token.lower(), to_float(token)) for token in tokens]
+        least, most = -math.inf if self.off_below else self.off, math.inf if self.off_above else self.off
+        return all(x is not None and least <= x <= most for x in values)
 
 
 @dataclass(frozen=True)
 class UpstreamKeys:
-    harmless: str = ""  # patterns of keys that affect only upstream's logging, its checks or its use of the hardware
-    switches: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # a feature, and the value that is off
+    """Both hold patterns. The first that matches counts, and switches come first."""
+
+    harmless: str = ""  # logging, checks, tuning, and the options of features that have a switch
+    switches: Mapping[str, Switch] = field(default_factory=dict)
+
+    def when_off(self) -> "UpstreamKeys":
+        """For a package that is off, whose keys all do nothing."""
+        return UpstreamKeys(" ".join([self.harmless, *self.switches]))
 
 
-GENERAL_KEYS = UpstreamKeys(
-    harmless="""
-        amrex.* tiny_profiler.* fabarray.* DistributionMapping.* vismf.* mg.* particles.v
-        amr.verbose amr.run_log amr.run_log_terse amr.probin_file amr.check_input amr.message_int amr.mffile_nstreams
-        amr.precreateDirectories amr.prereadFAHeaders amr.loadbalance_* amr.compute_new_dt_on_regrid
-        castro.verbose castro.job_name castro.print_update_diagnostics castro.print_fortran_warnings
-        castro.show_center_of_mass castro.track_grid_losses castro.output_at_completion castro.use_retry
-        castro.max_subcycles castro.retry_*
-    """,
-    switches={
-        "castro.do_rotation": ("rotation", 0),
-        "castro.do_radiation": ("radiation", 0),
-        "castro.do_mhd": ("MHD", 0),
-        "castro.diffuse_temp": ("thermal diffusion", 0),
-        "castro.do_tracer_particles": ("tracer particles", 0),
-        "castro.time_integration_method": ("spectral deferred corrections (SDC)", 0),
-        "castro.source_term_predictor": ("the source term predictor", 0),
-        "castro.moving_center": ("a moving centre", 0),
-    },
-)
-FAMILIES = {
-    "radiation.*": "radiation",
-    "radsolve.*": "radiation",
-    "castro.mhd_*": "MHD",
-    "castro.rot*": "rotation",
-    "castro.sdc_*": "spectral deferred corrections (SDC)",
-    "diffusion.*": "thermal diffusion",
-    "particles.*": "tracer particles",
-}
+def switches(feature: str, off: Mapping[str, float | str], **options: object) -> dict[str, Switch]:
+    return {key: Switch(feature, value)._replace(**options) for key, value in off.items()}  # type: ignore[arg-type]
 
 
-def _is_off(token: str, off: float) -> bool:
-    return (0 if token.lower() in ("f", "false") else to_float(token)) == off
+def _is_set_to(inputs: Inputs, key: str, value: float) -> bool:
+    if key in inputs.values:
+        return inputs.values[key][1] == value
+    return key in inputs.defined and Switch("", value).is_off(inputs.defined[key].tokens)
 
 
-def review_unread(inputs: Inputs, strict: bool, known: Iterable[UpstreamKeys]) -> list[str]:
-    """Refuse the keys that nothing has read, except those that make no difference. Returns notices."""
-    ignored, notices, harmless = [], [], []
-    switches: dict[str, tuple[str, float]] = {}
-    for keys in (GENERAL_KEYS, *known):
-        harmless += keys.harmless.split()
-        switches |= keys.switches
+def review_unread(inputs: Inputs, strict: bool, known: Sequence[UpstreamKeys], unsure: Iterable[str] = ()) -> list[str]:
+    """Add to the inputs' mistakes each key that nothing has read, unless it makes no difference. Returns notices.
+
+    Keys that start as one of the `unsure` may belong to something that could not be loaded.
+    """
+    harmless = [pattern for keys in known for pattern in keys.harmless.split()]
+    all_switches = {pattern: switch for keys in known for pattern, switch in keys.switches.items()}
+    ignored, notices, asked_for = [], [], defaultdict(list)
     for key in inputs.unread():
-        switch = next((found for pattern, found in switches.items() if fnmatchcase(key, pattern)), None)
-        family = next((found for pattern, found in FAMILIES.items() if fnmatchcase(key, pattern)), None)
-        tokens = inputs.defined[key].tokens
-        if any(fnmatchcase(key, pattern) for pattern in harmless) or (switch and _is_off(" ".join(tokens), switch[1])):
+        switch = next((found for pattern, found in all_switches.items() if fnmatchcase(key, pattern)), None)
+        if switch and not (
+            switch.is_off(inputs.defined[key].tokens) or (switch.unless and _is_set_to(inputs, *switch.unless))
+        ):
+            asked_for[switch.feature].append(key)
+        elif switch or any(fnmatchcase(key, pattern) for pattern in harmless):
             ignored.append(key)
-        elif switch or family:
-            feature = switch[0] if switch else family
-            raise InputError(
-                f"{key} = {abridged(' '.join(tokens))} asks for {feature}, which castro does not have.", key
-            )
-        elif not inputs.used_as_symbol(key):
+        elif not (inputs.used_as_symbol(key) or key.startswith(tuple(unsure))):
             unknown = f"unknown parameter {abridged(key)}.{suggestion(key, inputs.values)}"
             if strict:
-                raise InputError(unknown, key)
-            notices.append(f"{inputs.origin(key)}: {unknown}")
+                inputs.mistakes.add(InputError(unknown, key), unusable=key)
+            else:
+                notices.append(f"{inputs.origin(key)}: {unknown}")
+    for feature, (key, *others) in asked_for.items():
+        more = f" So {'do' if others[1:] else 'does'} {', '.join(others)}." if others else ""
+        value = abridged(" ".join(inputs.defined[key].tokens))
+        inputs.mistakes.add(InputError(f"{key} = {value} asks for {feature}, which castro does not have.{more}", key))
     if ignored:
         notices.append(f"these keys of upstream Castro make no difference here: {', '.join(ignored)}")
     return notices

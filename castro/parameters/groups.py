@@ -5,7 +5,7 @@ from dataclasses import MISSING, dataclass
 from pathlib import Path
 from typing import ClassVar
 
-from .declaration import parameter
+from .declaration import file_names, parameter
 
 group = dataclass(frozen=True, kw_only=True)
 LARGEST = 1e300
@@ -34,6 +34,7 @@ class Run:
         "auto", "Which build of the vector kernels runs", choices=("auto", "avx512", "avx2", "baseline")
     )
     sum_interval: int = parameter(-1, "Coarse steps between reports of the totals; 0 or less for none")
+    sum_per: float = parameter(-1.0, "If positive, also report the totals on reaching each multiple of this time")
     print_timings: bool = parameter(False, "At the end, print where the time went and the load imbalance")
     v: int = parameter(0, "1 or more also reports retries")
 
@@ -67,7 +68,13 @@ class Mesh:
     PREFIX: ClassVar = "amr."
     n_cell: tuple[int, ...] = parameter(MISSING, "Cells of the base level along each axis", at_least=1, at_most=2**30)
     max_level: int = parameter(0, "The finest level allowed", at_least=0, at_most=30)
-    ref_ratio: tuple[int, ...] = parameter((2,), "Refinement in space and time to the next level", choices=(2, 4))
+    ref_ratio: tuple[int, ...] = parameter(
+        (2,), "Refinement to the next level, in space and, if subcycled, in time", choices=(2, 4)
+    )
+    subcycling_mode: str = parameter(
+        "Auto", "Auto gives each level a step of its own, and None gives all the finest's", choices=("Auto", "None")
+    )
+    nosub: bool = parameter(False, "1 acts as subcycling_mode = None")
     regrid_int: tuple[int, ...] = parameter((1,), "A level's steps between regrids above it; 0 or less for never")
     blocking_factor: tuple[int, ...] = parameter(
         (8,), "Corners and sizes of boxes are multiples of this power of 2", at_least=1, at_most=2**30
@@ -119,10 +126,13 @@ class Boundaries:
     PREFIX: ClassVar = "castro."
     lo_bc: tuple[int, ...] = parameter(MISSING, "The condition on each low face", choices=range(6))
     hi_bc: tuple[int, ...] = parameter(MISSING, "The condition on each high face", choices=range(6))
-    fill_ambient_bc: bool = parameter(False, "Beyond outflow faces, put the problem's initial gas, at rest")
+    fill_ambient_bc: bool = parameter(False, "Beyond outflow faces, put the ambient gas, at rest")
     ambient_fill_dir: int = parameter(-1, "The axis of those faces, from 0; -1 for all", choices=(-1, 0, 1, 2))
     ambient_outflow_vel: bool = parameter(False, "Give that gas the outward velocity of the cell inside")
     allow_non_unit_aspect_zones: bool = parameter(False, "Allow cells whose sides differ")
+    max_tagging_radius: float = parameter(
+        10.0, "Tag no cell that is farther from the centre than this part of the way to the farthest face", above=0
+    )
 
 
 @group
@@ -151,6 +161,9 @@ class TimeStep:
     change_max: float = parameter(1.1, "The most that a step may exceed the last by, as a factor", above=1)
     max_dt: float = parameter(1e200, "The longest coarse step, in s", above=0)
     fixed_dt: float = parameter(-1.0, "If positive, the coarse step, in s", at_most=LARGEST)
+    initial_dt: float = parameter(-1.0, "If positive, the most that the first step may be, in s", at_most=LARGEST)
+    plot_per_is_exact: bool = parameter(False, "Shorten steps to meet each multiple of amr.plot_per")
+    small_plot_per_is_exact: bool = parameter(False, "The same for amr.small_plot_per")
 
 
 @group
@@ -190,13 +203,22 @@ class Output:
     plot_vars: tuple[str, ...] = parameter(("ALL",), "The state fields in plotfiles, or ALL or NONE")
     derive_plot_vars: tuple[str, ...] = parameter(("NONE",), "The derived fields in plotfiles, or ALL or NONE")
     plot_nfiles: int = parameter(64, "The most data files in a level of a plotfile; -1 for one a rank", at_least=-1)
+    small_plot_file: str = parameter("smallplt", "The name of small plotfiles, a second series with fields of its own")
+    small_plot_int: int = parameter(-1, "If positive, coarse steps between small plotfiles")
+    small_plot_per: float = parameter(-1.0, "If positive, write one on reaching each multiple of this time")
+    small_plot_vars: tuple[str, ...] = parameter(("NONE",), "The state fields in small plotfiles, or ALL or NONE")
+    derive_small_plot_vars: tuple[str, ...] = parameter(("NONE",), "The derived fields in them, or ALL or NONE")
     checkpoint_files_output: bool = parameter(True, "Write checkpoints; the final state is always among them")
     check_file: str = parameter("chk", "The name of checkpoints")
     check_int: int = parameter(-1, "If positive, coarse steps between checkpoints")
     check_per: float = parameter(-1.0, "If positive, write a checkpoint on reaching each multiple of this time")
     check_keep: int = parameter(0, "If positive, delete all but this many of the newest checkpoints", at_least=0)
     checkpoint_nfiles: int = parameter(64, "As plot_nfiles, for checkpoints", at_least=-1)
-    data_log: str = parameter("grid_diag.out", "The file of totals, written every castro.sum_interval steps")
+    file_name_digits: int = parameter(5, "The least number of digits of the step in a name", at_least=1, at_most=20)
+    data_log: tuple[str, ...] = file_names(
+        ("grid_diag.out",),
+        "The file of all the totals; a second has the problem's alone, and a third the species' masses",
+    )
     grid_log: str | None = parameter(None, "A file that lists the boxes whenever they have changed")
 
 

@@ -9,9 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import InputError, abridged, suggestion
+from ..errors import InputError, abridged, nearest_spelling
 from . import expressions
 from .declaration import Declaration, declarations
+from .mistakes import Mistakes
 from .syntax import EVERY_DIMENSION, Definition, Unquoted, tokenize
 from .text import find_file, to_float
 
@@ -37,10 +38,15 @@ def definitions_from(values: Mapping[str, Any], origin: str) -> list[Definition]
 
 
 class Inputs:
-    """The last definition of each key wins. Reading a group of parameters makes its keys known."""
+    """The last definition of each key wins. Reading a group of parameters makes its keys known.
 
-    def __init__(self, definitions: list[Definition], name: str, folder: Path | None = None) -> None:
-        self.name, self._folder = name, folder
+    A value that cannot be used joins the `mistakes`, and its default, or None, stands in for it.
+    """
+
+    def __init__(
+        self, definitions: list[Definition], name: str, folder: Path | None = None, mistakes: Mistakes | None = None
+    ) -> None:
+        self.name, self._folder, self.mistakes = name, folder, Mistakes() if mistakes is None else mistakes
         self.values: dict[str, tuple[Declaration, Any]] = {}
         self.defined = _for_dimension(definitions)
         self.given = frozenset(self.defined)  # the keys that the user has set
@@ -59,16 +65,24 @@ class Inputs:
         try:
             yield
         except InputError as error:
-            if error.key is None:
+            if error.key is None and not error.others:
                 raise
-            raise InputError(f"{self.origin(error.key)}: {error}") from error.__cause__
+            self.mistakes.add(error)
+            self.raise_mistakes()
+
+    def raise_mistakes(self) -> None:
+        mistakes, self.mistakes = self.mistakes, Mistakes()
+        mistakes.raise_any(self.origin)
 
     def read_values(self, group: type, prefix: str) -> dict[str, Any]:
         """The values that the inputs give to a dataclass's fields."""
         given = {}
         for declaration in declarations(group, prefix):
             if declaration.key in self.defined:
-                given[declaration.field] = self._convert(declaration)
+                try:
+                    given[declaration.field] = self._convert(declaration)
+                except InputError as error:
+                    self.mistakes.add(error, unusable=declaration.key)
             self.values[declaration.key] = declaration, given.get(declaration.field, declaration.default)
         return given
 
@@ -76,9 +90,13 @@ class Inputs:
         given = self.read_values(group, prefix)
         for declaration in declarations(group, prefix):
             if declaration.required and declaration.field not in given:
-                stray = suggestion(declaration.key, self.unread())
-                hint = f" There is a {stray.split()[-1][:-1]}; is that a misspelling?" if stray else ""
-                raise InputError(f"{declaration.key} is required.{hint}", declaration.key)
+                given[declaration.field] = None
+                if declaration.key not in self.mistakes.unusable:
+                    stray = nearest_spelling(declaration.key, self.unread())
+                    hint = f" There is a {stray}; is that a misspelling?" if stray else ""
+                    self.mistakes.add(
+                        InputError(f"{declaration.key} is required.{hint}", declaration.key), declaration.key
+                    )
         return group(**given)
 
     def described(self, prefix: str) -> list[str]:
@@ -103,7 +121,7 @@ class Inputs:
 
     def _convert(self, declaration: Declaration) -> Any:
         key, tokens = declaration.key, self.defined[declaration.key].tokens
-        if tokens and isinstance(tokens[0], Phrase) and declaration.is_list:
+        if tokens and isinstance(tokens[0], Phrase) and declaration.is_list and not declaration.keeps_spaces:
             tokens = tuple(token or "" for token in tokenize(tokens[0], self.origin(key)))
         shown = f"{key} = {abridged(' '.join(tokens))}"
         if not declaration.is_list and (not tokens or (declaration.kind in (str, Path) and len(tokens) > 1)):

@@ -2,13 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, raise_together
 from . import groups
 from .inputs import Inputs
+from .mistakes import Mistakes
 
 T = TypeVar("T")
 PERIODIC, INFLOW, OUTFLOW, SYMMETRY = range(4)
@@ -56,32 +58,44 @@ class Settings:
     def dims(self) -> int:
         return self.domain.dims or len(self.mesh.n_cell)
 
-    def check(self) -> None:
+    def check(self, mistakes: Mistakes) -> None:
+        checks: list[Callable[[], object]] = [self._check_stopping, self._check_lists]
+        if self.mesh.n_cell and self.domain.prob_hi:
+            checks += [partial(per_dimension, "problem.center", self.center.center, self.dims), self._check_aspect]
+            checks += [partial(self._check_boundaries, side) for side in ("lo_bc", "hi_bc")]
+        for check in checks:
+            with mistakes.noting():
+                check()
+
+    def _check_stopping(self) -> None:
         if self.stopping.max_step < 0 and self.stopping.stop_time < 0:
             raise InputError("set max_step or stop_time, or the run would never end.", "stop_time")
-        for key in ("ref_ratio", "regrid_int", "blocking_factor", "max_grid_size", "n_error_buf"):
-            if getattr(self.mesh, key) == ():
-                raise InputError(f"amr.{key} needs at least one value.", f"amr.{key}")
-        per_dimension("problem.center", self.center.center, self.dims)
-        self._check_boundaries()
 
-    def _check_boundaries(self) -> None:
+    def _check_lists(self) -> None:
+        names = ("ref_ratio", "regrid_int", "blocking_factor", "max_grid_size", "n_error_buf")
+        empty = [f"amr.{name}" for name in names if getattr(self.mesh, name) == ()]
+        raise_together([InputError(f"{key} needs at least one value.", key) for key in empty])
+
+    def _check_boundaries(self, side: str) -> None:
+        key, codes = f"castro.{side}", getattr(self.boundaries, side) or ()
         periodic = per_dimension("geometry.is_periodic", self.domain.is_periodic, self.dims)
-        for key, codes in (("castro.lo_bc", self.boundaries.lo_bc), ("castro.hi_bc", self.boundaries.hi_bc)):
-            for name, code, wraps in zip("xyz", per_dimension(key, codes, self.dims), periodic):
-                if (code == PERIODIC) != wraps:
-                    raise InputError(
-                        f"{key} is {code} along {name}, where geometry.is_periodic is {wraps:d}. "
-                        "A direction has boundary condition 0 if and only if it is periodic.",
-                        key,
-                    )
-        if self.domain.coord_sys and self.domain.prob_lo[0] == 0 and self.boundaries.lo_bc[0] < SYMMETRY:
-            raise InputError(
-                "castro.lo_bc must be 3 (symmetry) along r, since the domain starts at r = 0.", "castro.lo_bc"
-            )
+        for name, code, wraps in zip("xyz", per_dimension(key, codes, self.dims), periodic):
+            if (code == PERIODIC) != wraps:
+                raise InputError(
+                    f"{key} is {code} along {name}, where geometry.is_periodic is {wraps:d}. "
+                    "A direction has boundary condition 0 if and only if it is periodic.",
+                    key,
+                )
+        starts_on_axis = self.domain.coord_sys and self.domain.prob_lo[:1] == (0,)
+        if side == "lo_bc" and starts_on_axis and min(codes[:1], default=SYMMETRY) < SYMMETRY:
+            raise InputError("castro.lo_bc must be 3 (symmetry) along r, since the domain starts at r = 0.", key)
+
+    def _check_aspect(self) -> None:
         widths = [(hi - lo) / n for lo, hi, n in zip(self.domain.prob_lo, self.domain.prob_hi, self.mesh.n_cell)]
         widths = widths[: self.dims]
-        if not (self.boundaries.allow_non_unit_aspect_zones or math.isclose(min(widths), max(widths), rel_tol=1e-6)):
+        if self.boundaries.allow_non_unit_aspect_zones or min(widths, default=0) <= 0:  # which is another mistake
+            return
+        if not math.isclose(min(widths), max(widths), rel_tol=1e-6):
             raise InputError(
                 f"amr.n_cell and the domain give cells of {' x '.join(f'{width:.6g}' for width in widths)} cm. "
                 "Make them equal-sided, or set castro.allow_non_unit_aspect_zones = 1.",

@@ -4,10 +4,12 @@ import operator
 import os
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError, abridged
+from .mistakes import Mistakes
 from .text import plain, read_lines, to_float
 
 MAX_FILE_BYTES = 2**20
@@ -148,16 +150,33 @@ class Parser:
 
     def __init__(self) -> None:
         self.definitions: list[Definition] = []
+        self.mistakes = Mistakes()
         self._reading: list[Path] = []
         self._files_read = 0
 
     def read_arguments(self, arguments: list[str]) -> None:
-        self._add(tokenize(plain(" ".join(arguments)), "command line"), "command line", EVERY_DIMENSION)
+        with self._reading_line(line := plain(" ".join(arguments))):
+            self._add(tokenize(line, "command line"), "command line", EVERY_DIMENSION)
+
+    @contextmanager
+    def _reading_line(self, line: str) -> Iterator[None]:
+        """A line that cannot be read is left out, so that the rest can be checked."""
+        try:
+            yield
+        except InputError as error:
+            key = KEY.match(line.strip())
+            self.mistakes.add(error, unusable=key[0] if key and "." in key[0] else None)
 
     def read_file(self, path: Path, dims: frozenset[int] = EVERY_DIMENSION) -> None:
         lines = read_lines(path, MAX_FILE_BYTES)
         self._reading.append(path)
         self._files_read += 1
+        try:
+            self._read_lines(lines, path, dims)
+        finally:
+            self._reading.pop()
+
+    def _read_lines(self, lines: list[str], path: Path, dims: frozenset[int]) -> None:
         conditionals = _Conditionals(dims)
         pending: list[str | None] = []
         namelist = start = ""
@@ -169,17 +188,17 @@ class Parser:
                 conditionals.follow(directive, origin)
             else:
                 start = start if pending else origin
-                tokens = tokenize(line, origin)
-                continues = tokens[-1:] == ["\\"]
-                pending += tokens[:-1] if continues else tokens
-                if not continues:
-                    self._add(pending, start, conditionals.dims)
-                    pending = []
+                earlier, pending = pending, []
+                with self._reading_line(line):
+                    tokens = earlier + tokenize(line, origin)
+                    if tokens[-1:] == ["\\"]:
+                        pending = tokens[:-1]
+                    else:
+                        self._add(tokens, start, conditionals.dims)
         if namelist:
             raise InputError(f"{namelist}: this namelist is never closed by a line that starts with /.")
         if conditionals.open:
             raise InputError(f"{conditionals.open[-1][0]}: this #if has no #endif.")
-        self._reading.pop()
 
     def _add(self, tokens: list[str | None], origin: str, dims: frozenset[int]) -> None:
         for definition in _split_definitions(tokens, origin, dims):

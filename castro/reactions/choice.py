@@ -13,6 +13,7 @@ from ..networks.description import Description
 from ..networks.ignition_simple import ignition_simple
 from ..networks.interface import Network
 from ..package import Configuration
+from ..parameters import groups
 from ..parameters.inputs import Inputs
 from ..parameters.text import has_extension
 from ..user_code import load_class, located, reporting
@@ -22,13 +23,13 @@ SHIPPED = ("none", "ignition_simple", "alpha_chain")
 DATA_FOLDER = Path(__file__).parent.parent / "networks"
 
 
-def choose_network(choice: NetworkChoice, configuration: Configuration) -> Network | None:
-    inputs, folder, settings = configuration.inputs, configuration.folder, configuration.settings
+def choose_network(inputs: Inputs, folder: Path | None) -> Network | None:
+    choice, instruction_set = inputs.read(NetworkChoice, "network."), inputs.read(groups.Run, "castro.").instruction_set
     name, screened = choice.name, choice.screening != "none"
     if name == "none":
         return None
     if name == "ignition_simple":
-        return ignition_simple(screened, settings.run.instruction_set)
+        return ignition_simple(screened, instruction_set)
     if has_extension(name, ".py"):
         return _users_network(name, inputs, folder)
     if name not in SHIPPED and not has_extension(name, ".json"):
@@ -39,7 +40,7 @@ def choose_network(choice: NetworkChoice, configuration: Configuration) -> Netwo
         description = Description.read(path)
     except CastroError as error:
         raise InputError(f"network.name: {error}", "network.name") from None
-    return CompiledNetwork(description, screened, settings.run.instruction_set)
+    return CompiledNetwork(description, screened, instruction_set)
 
 
 def adopt_species(network: Network, configuration: Configuration) -> None:

@@ -18,16 +18,15 @@ from .kinetics import Kinetics
 class Reactions(Package):
     PARAMETERS = (parameters.NetworkChoice, parameters.Burning, parameters.Tolerances)
     INCIDENTAL_KEYS = ("castro.store_omegadot",)
-    UPSTREAM_KEYS = parameters.UPSTREAM_KEYS
+    upstream_keys = (parameters.UPSTREAM_KEYS,)
     traits = UNINVOLVED
     accounts = (RELEASED,)
     stored_components = 2
 
     def __init__(self, configuration: Configuration) -> None:
-        choice = configuration.read(parameters.NetworkChoice)
         self._burning = configuration.read(parameters.Burning)
         self._tolerances = configuration.read(parameters.Tolerances)
-        self._network = choose_network(choice, configuration)
+        self._network = choose_network(configuration.inputs, configuration.folder)
         self.is_on = self._network is not None and self._burning.do_react is not False
         if self._network:  # the gas has its species even if nothing burns
             adopt_species(self._network, configuration)

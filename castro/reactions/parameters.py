@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from ..parameters.declaration import parameter
-from ..parameters.foreign import UpstreamKeys
+from ..parameters.foreign import Switch, UpstreamKeys, switches
 from ..parameters.groups import NO_LIMIT, group
 
 
@@ -51,14 +51,29 @@ class Tolerances:
 
 
 UPSTREAM_KEYS = UpstreamKeys(
+    # Most of these tune upstream's integrators, or belong to networks that it chooses when it is built.
     harmless="""
-        castro.store_burn_weights network.small_x integrator.jacobian integrator.use_jacobian_caching
-        integrator.burner_verbose integrator.use_burn_retry integrator.retry_* integrator.renormalize_abundances
-        integrator.do_species_clip integrator.scale_system
+        castro.store_burn_weights castro.shock_detection_include_sources castro.drive_initial_convection_*
+        integrator.jacobian integrator.use_jacobian_caching integrator.burner_verbose integrator.use_burn_retry
+        integrator.retry_* integrator.renormalize_abundances integrator.do_species_clip integrator.scale_system
+        integrator.MAX_TEMP integrator.SMALL_X_SAFE integrator.X_reject_buffer integrator.do_corrector_validation
+        integrator.do_single_step integrator.dt_cut_factor integrator.dt_init_fraction integrator.dt_max_change_factor
+        integrator.h211b_* integrator.linalg_do_pivoting integrator.max_iter integrator.maximum_timestep_change_factor
+        integrator.nonaka_* integrator.nse_* integrator.num_*_iters integrator.ode_max_dt integrator.rosenbrock_tableau
+        integrator.*_tolerance integrator.tol integrator.tolerance_safety_factor integrator.subtract_internal_energy
+        integrator.use_circle_theorem integrator.use_number_densities
+        network.small_x network.use_tables network.*_nse network.nse_* nse.* neutrino_cooling.include_recomb
+        screening.debye_huckel_skip_threshold screening.enable_debye_huckel_skip
+        network.*_burn_ref network.f_act network.nu network.rtilde network.specific_q_burn network.starlib_seed
+        network.Av network.crate network.diss* network.dust2gas_ratio network.ion[CHO]* network.metallicity
+        network.redshift
     """,
     switches={
-        "integrator.call_eos_in_rhs": ("burning at a fixed temperature", 1),
-        "integrator.integrate_energy": ("burning at a fixed energy", 1),
-        "castro.drive_initial_convection": ("driven initial convection", 0),
+        "integrator.call_eos_in_rhs": Switch("burning at a fixed temperature", 1),
+        "integrator.integrate_energy": Switch("burning at a fixed energy", 1),
+        "integrator.react_boost": Switch("boosted rates", off_below=True),
+        "castro.drive_initial_convection": Switch("driven initial convection"),
+        "screening.enable_chabrier1998_quantum_corr": Switch("the screening of Chabrier & Potekhin"),
+        **switches("changes to single rates", {"network.disable_*": 0, "network.use_c12ag_deboer17": 0}),
     },
 )

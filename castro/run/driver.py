@@ -28,13 +28,31 @@ class Driver:
         self.rules = GridRules(self.settings.mesh, setup.geometry, comm.size)
         self.physics = Physics(setup, comm, report)
         self.hierarchy = Hierarchy(self.rules, self.physics, comm)
-        self.time_stepper = TimeStepper(self.settings.time_step, self.settings.stopping.stop_time)
+        timing, output = self.settings.time_step, self.settings.output
+        exact_periods = [
+            output.plot_per if timing.plot_per_is_exact else 0.0,
+            output.small_plot_per if timing.small_plot_per_is_exact else 0.0,
+        ]
+        self.time_stepper = TimeStepper(timing, self.settings.stopping.stop_time, exact_periods)
         self._is_whole = True
+
+    def prepare(self) -> None:
+        """Collective, once all is checked, and before any state is set."""
+        with self.comm.together():
+            for package in self.physics.packages:
+                package.prepare()
 
     def initialize(self) -> None:
         self.hierarchy.initialize()
         self.physics.close_initial_accounts(self.hierarchy.levels)
         self.physics.start(self.hierarchy.levels)
+        self.physics.show_totals(self.hierarchy.levels)
+
+    def replace_state(self, fill: Callable[[Level], None]) -> None:
+        self.require_whole_state()
+        self._is_whole = False
+        self.physics.replace_state(self.hierarchy, fill)
+        self._is_whole = True
 
     def advance(self) -> float:
         """Take one coarse step, and return its length."""
@@ -52,8 +70,14 @@ class Driver:
             self._is_whole = hierarchy.time == old_time  # level 0 has gone back, and no other has moved
             raise
         self._is_whole = True
+        self.update_clock()
         physics.after_coarse_step(hierarchy.levels, dt)
+        physics.show_totals(hierarchy.levels)
         return dt
+
+    def update_clock(self) -> None:
+        """The one that the problem reads."""
+        self.physics.run.time, self.physics.run.steps = self.hierarchy.time, self.hierarchy.steps[0]
 
     def _choose_step(self) -> tuple[float, float]:
         hierarchy, physics, limits = self.hierarchy, self.physics, self.physics.limits

@@ -1,6 +1,6 @@
 """The gas that the inputs ask for: its species and its equation of state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from ..eos.polytrope import Polytrope
 from ..errors import CastroError, InputError, abridged, suggestion
 from ..fluid.gas import Gas
 from ..networks.species import Species, check_names
+from ..parameters import groups
 from ..parameters.inputs import Inputs
 from ..parameters.settings import Settings
 from ..parameters.text import has_extension
@@ -21,8 +22,7 @@ from ..user_code import load_class, reporting
 SHIPPED = ("gamma_law", "helmholtz", "nuclear_table", "polytrope")
 
 
-def _from_table(settings: Settings) -> EquationOfState:
-    chosen, auxiliaries = settings.eos, settings.composition.auxiliaries
+def _from_table(chosen: groups.Eos, auxiliaries: Sequence[str], instruction_set: str) -> EquationOfState:
     if chosen.name == "nuclear_table" and chosen.table is None:
         raise InputError("eos.name = nuclear_table needs eos.table, the HDF5 file.", "eos.name")
     if chosen.name == "nuclear_table" and "Ye" not in auxiliaries:
@@ -30,22 +30,24 @@ def _from_table(settings: Settings) -> EquationOfState:
     try:
         if chosen.name == "nuclear_table" and chosen.table:
             return NuclearTable(chosen.table, auxiliaries.index("Ye"))
-        return Helmholtz(chosen.use_eos_coulomb, chosen.table, settings.run.instruction_set)
+        return Helmholtz(chosen.use_eos_coulomb, chosen.table, instruction_set)
     except InputError:
         raise
     except CastroError as error:
         raise InputError(f"eos.table: {error}", "eos.table") from None
 
 
-def choose_eos(settings: Settings, inputs: Inputs, folder: Path | None) -> Callable[[], EquationOfState]:
+def choose_eos(inputs: Inputs, folder: Path | None) -> Callable[[], EquationOfState]:
     """Reads the model's own parameters now. Loading a table is slow, so that waits for the call."""
-    name = settings.eos.name
+    chosen = inputs.read(groups.Eos, "eos.")
+    name = chosen.name
     if name == "gamma_law":
-        return partial(GammaLaw, settings.eos.eos_gamma, settings.eos.eos_assume_neutral)
+        return partial(GammaLaw, chosen.eos_gamma, chosen.eos_assume_neutral)
     if name == "polytrope":
         return partial(Polytrope, **inputs.read_values(Polytrope, "eos."))
     if name in SHIPPED:
-        return partial(_from_table, settings)
+        auxiliaries = inputs.read(groups.Composition, "network.").auxiliaries
+        return partial(_from_table, chosen, auxiliaries, inputs.read(groups.Run, "castro.").instruction_set)
     if not has_extension(name, ".py"):
         message = f"eos.name = {abridged(name)} is neither a .py file nor one of {', '.join(SHIPPED)}."
         raise InputError(message + suggestion(name, SHIPPED), "eos.name")

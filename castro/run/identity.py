@@ -25,8 +25,8 @@ CLASS_KEY, FILE_KEY = "the problem's class", "the problem's file"
 DEFINING = (CLASS_KEY, "problem.*", "amr.init_from_plotfile")
 # These say when to stop, what to write and how to share the work. They change no answer beyond round-off.
 INCIDENTAL = """
-    max_step stop_time *.v fab.* amr.plot_* amr.derive_plot_vars amr.check_* amr.checkpoint_* amr.*_log amr.restart
-    amr.max_walltime amr.max_grid_size amr.refine_grid_layout amr.distribution amr.rebalance_int castro.sum_interval
+    max_step stop_time *.v fab.* amr.*plot_* amr.file_name_digits amr.check_* amr.checkpoint_* amr.*_log amr.restart
+    amr.max_walltime amr.max_grid_size amr.refine_grid_layout amr.distribution amr.rebalance_int castro.sum_*
     castro.print_timings castro.strict_inputs castro.instruction_set geometry.dims
 """.split()  # noqa: SIM905
 DIGESTED_BYTES = 2**26  # of a file; a table may be far larger, and every rank reads it

@@ -1,8 +1,10 @@
 """When a run writes its plotfiles, checkpoints and logs."""
 
+import itertools
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import monotonic
 
@@ -12,12 +14,12 @@ from ..io.console import Console
 from ..io.fab import box_text
 from ..io.job_info import read_job_info, token_in
 from ..io.series import Series, check_writable
-from ..io.totals_log import TotalsLog
 from .driver import Driver
 from .identity import Identity
 from .plotting import plot_fields, write_plotfile
 from .restart import write_checkpoint
 from .resuming import Resumed, resume
+from .totals_report import TotalsReport
 
 SLOW_DISK_BYTES_A_SECOND = 50e6  # assumed until a checkpoint has been timed
 
@@ -28,37 +30,58 @@ class Output:
     def __init__(self, run: Driver, console: Console, identity: Identity) -> None:
         self._identity = identity
         self._run, self._console, self._settings = run, console, run.settings.output
-        settings, self._sum_interval = self._settings, run.settings.run.sum_interval
-        self.plots = Series(settings.plot_file, settings.plot_files_output, settings.plot_int, settings.plot_per)
-        self.checkpoints = Series(
+        settings = self._settings
+        series = partial(Series, digits=settings.file_name_digits)
+        self.plots = series(settings.plot_file, settings.plot_files_output, settings.plot_int, settings.plot_per)
+        wants_small = settings.plot_files_output and max(settings.small_plot_int, settings.small_plot_per) > 0
+        self.small_plots = series(
+            settings.small_plot_file, wants_small, settings.small_plot_int, settings.small_plot_per
+        )
+        self.checkpoints = series(
             settings.check_file, settings.checkpoint_files_output, settings.check_int, settings.check_per
         )
-        self.notices: list[str] = []
-        self._fields = plot_fields(settings, run.physics.catalog, self.notices.append)
-        self._names: dict[str, Path] = {}
-        for key, name, wanted in (
-            ("amr.plot_file", self.plots.path(0), self.plots.enabled),
-            ("amr.check_file", self.checkpoints.path(0), self.checkpoints.enabled),
-            ("amr.data_log", settings.data_log, self._sum_interval > 0),
-            ("amr.grid_log", settings.grid_log or "", settings.grid_log is not None),
-        ):
-            if wanted:
-                check_writable(name, key)
-                if key.endswith("_log") and Path(name).is_dir():
-                    raise InputError(f"{key} = {name} is a folder.", key)
-                self._names[key] = Path(name)
-        if (
-            self.plots.enabled
-            and self.checkpoints.enabled
-            and self.plots.path(0).resolve() == self.checkpoints.path(0).resolve()
-        ):
-            raise InputError("amr.plot_file and amr.check_file must differ.", "amr.check_file")
+        self.totals_report = TotalsReport(run, console.warn)
+        self.notices = [
+            f"amr.data_log names {name}, but only three files are written." for name in self.totals_report.spare_names
+        ]
+        self._fields, self._small_fields = (
+            plot_fields(settings, kind, run.physics.catalog, self.notices.append) for kind in ("plot", "small_plot")
+        )
+        if self.plots.enabled and not self._fields:
+            raise InputError("amr.plot_vars and amr.derive_plot_vars leave no field to plot.", "amr.plot_vars")
+        if self.small_plots.enabled and not self._small_fields:
+            self.notices.append("amr.small_plot_vars names no field, so there are no small plotfiles.")
+            self.small_plots = replace(self.small_plots, enabled=False)
+        self._names = self._checked_names()
         self.last_checkpoint: Path | None = None
-        self._plotted = self._saved = -1
+        self._plotted = self._small_plotted = self._saved = -1
         self._checkpoint_seconds: float | None = None
-        self._log: TotalsLog | None = None
         self._resumed: Resumed | None = None
         self._logged_grids: list[object] = []
+
+    def _checked_names(self) -> list[tuple[str, Path]]:
+        """What the run will write, each with its key."""
+        series = {
+            "amr.plot_file": self.plots,
+            "amr.small_plot_file": self.small_plots,
+            "amr.check_file": self.checkpoints,
+        }
+        folders = [(key, each.path(0)) for key, each in series.items() if each.enabled]
+        logs = [("amr.data_log", path) for path in self.totals_report.files]
+        if self._settings.grid_log is not None:
+            logs.append(("amr.grid_log", Path(self._settings.grid_log)))
+        for key, name in folders + logs:
+            check_writable(name, key)
+        for key, name in logs:
+            if name.is_dir():
+                raise InputError(f"{key} = {name} is a folder.", key)
+        for (first_key, first), (key, second) in itertools.combinations(folders, 2):
+            if first.resolve() == second.resolve():
+                raise InputError(f"{first_key} and {key} must differ.", key)
+        return folders + logs
+
+    def state_replaced(self) -> None:
+        self._plotted = self._small_plotted = self._saved = -1
 
     @property
     def _step(self) -> int:
@@ -77,7 +100,7 @@ class Output:
         """Refuse to start if another process is writing to the same names, and keep any other out meanwhile."""
         with ExitStack() as held:
             with self._run.comm.together():
-                for key, name in self._names.items():
+                for key, name in self._names:
                     if self._run.comm.is_root and not directory.is_stream(name):
                         held.enter_context(locks.claimed(name, key, self._console.warn))
             yield
@@ -109,17 +132,14 @@ class Output:
         run, resumed = self._run, self._resumed
         with self._saving_on_failure(), run.comm.together():
             if run.comm.is_root:
-                self.plots.discard_unfinished()
-                self.checkpoints.discard_unfinished()
-            if self._sum_interval > 0 and run.comm.is_root:
-                units = {"time": "s", "dt": "s"} | run.physics.totals.units
-                step, last_row = (self._step, resumed.last_totals) if resumed else (None, None)
-                self._log = TotalsLog(Path(self._settings.data_log), units, step, self._console.warn, last_row)
+                for series in (self.plots, self.small_plots, self.checkpoints):
+                    series.discard_unfinished()
+            self.totals_report.open(resumed)
         if resumed:
             plot, plotted = self.plots.path(self._step), False
             with suppress(CastroError, OSError):
                 plotted = run.comm.is_root and plot.exists() and token_in(read_job_info(plot)) == resumed.token
-            self._plotted = self._step if run.comm.broadcast(plotted) else -1
+            self._plotted = self._small_plotted = self._step if run.comm.broadcast(plotted) else -1
         else:
             self.after_step(run.hierarchy.time, 0.0)
 
@@ -129,10 +149,12 @@ class Output:
             time = self._run.hierarchy.time
             with self._saving_on_failure():
                 self._report_grids()
-                if self._sum_interval > 0 and self._step % self._sum_interval == 0:
+                if self.totals_report.schedule.is_due(self._step, old_time, time):
                     self._report_totals(dt)
                 if self.plots.is_due(self._step, old_time, time):
                     self.write_plotfile()
+                if self.small_plots.is_due(self._step, old_time, time):
+                    self._write_small_plotfile()
             if self.checkpoints.is_due(self._step, old_time, time):
                 self.write_checkpoint()
 
@@ -141,6 +163,8 @@ class Output:
             try:
                 if plot and self.plots.enabled and self._plotted != self._step:
                     self.write_plotfile()
+                if plot and self.small_plots.enabled and self._small_plotted != self._step:
+                    self._write_small_plotfile()
             finally:
                 self._save_if_unsaved()
 
@@ -148,11 +172,8 @@ class Output:
         return self._run.physics.totals.measure(self._run.hierarchy.levels)
 
     def _report_totals(self, dt: float) -> None:
-        totals, time = self.totals(), self._run.hierarchy.time
-        self._console.log(f"TIME = {time:.10g} MASS = {totals['mass']:.15g} RHO*E = {totals['gas_energy']:.15g}")
-        with self._run.comm.together():
-            if self._log:
-                self._log.append(self._step, [time, dt, *totals.values()])
+        row = self.totals_report.record(dt)
+        self._console.log(f"TIME = {row['time']:.10g} MASS = {row['mass']:.15g} RHO*E = {row['gas_energy']:.15g}")
 
     def _report_grids(self) -> None:
         run, grids = self._run, [level.grids for level in self._run.hierarchy.levels]
@@ -185,9 +206,16 @@ class Output:
         self._console.say(f"wrote {target}")
         return target
 
+    def _write_small_plotfile(self) -> None:
+        target, self._small_plotted = self.small_plots.path(self._step), self._step
+        write_plotfile(self._run, target, self._small_fields, self._console.warn, self._identity.token)
+        self._console.say(f"wrote {target}")
+
     def write_checkpoint(self, path: Path | None = None) -> Path:
         target, started = path or self.checkpoints.path(self._step), monotonic()
-        last_totals = self._log.last_row if self._log else self._resumed.last_totals if self._resumed else ""
+        last_totals = self.totals_report.last_row
+        if last_totals is None:
+            last_totals = self._resumed.last_totals if self._resumed else ""
         write_checkpoint(self._run, target, self._console.warn, self._identity, last_totals)
         self.last_checkpoint, self._checkpoint_seconds = target, monotonic() - started
         self._console.say(f"wrote {target}")

@@ -1,9 +1,12 @@
 """The one list of the shipped packages, in the order in which they act. A user's own follow them."""
 
+from ..center.package import MovingCenter
 from ..gravity.hydrostatic_faces import HydrostaticFaces
 from ..gravity.package import Gravity
-from ..hooks.ambient import AmbientFaces
+from ..hooks.ambient import Ambient
 from ..hooks.package import ProblemMethods, ProblemSource
+from ..hooks.stopping import StoppingCriterion
+from ..hooks.watching import ProblemWatch
 from ..hydro.package import Hydro
 from ..package import Package
 from ..reactions.package import Reactions
@@ -16,6 +19,9 @@ SHIPPED: tuple[type[Package], ...] = (
     Sponge,
     Reactions,
     HydrostaticFaces,
-    AmbientFaces,
+    Ambient,
+    MovingCenter,
+    StoppingCriterion,
     ProblemMethods,
+    ProblemWatch,
 )

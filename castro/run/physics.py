@@ -1,5 +1,6 @@
 """The packages, joined to the parts that they share, and as the hierarchy sees them."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from .._kernels.select import vector_kernels
 from ..amr.contents import Contents
+from ..amr.hierarchy import Hierarchy
 from ..amr.level import Level
 from ..amr.tagging import Criteria
 from ..arrays import Bools, Floats
@@ -22,6 +24,8 @@ from ..mesh.batch import Batch
 from ..mesh.communicator import Communicator
 from ..package import Context
 from ..package.collection import Packages
+from ..parameters.settings import for_level
+from ..problem import Run
 from .retries import Retries
 from .setup import Setup
 from .step_limits import StepLimits
@@ -34,6 +38,7 @@ ROUND_OFF = 1e-9  # of a cell that was given exactly on a floor
 def _shared_parts(setup: Setup, packages: Packages, comm: Communicator, report: Callable[[str], None]) -> Context:
     settings, geometry, gas = setup.settings, setup.geometry, setup.gas
     kernels, ledger = vector_kernels(settings.run.instruction_set), Ledger()
+    ratios = [for_level(settings.mesh.ref_ratio, level) for level in range(settings.mesh.max_level)]
     overrides = [package.fill_boundary for package in packages.offering("fill_boundary")]
     return Context(
         settings=settings,
@@ -48,6 +53,7 @@ def _shared_parts(setup: Setup, packages: Packages, comm: Communicator, report: 
         traits=packages.traits,
         notices=[],
         report=report,
+        run=Run(setup.inputs, geometry, math.prod(ratios), gas.eos),
     )
 
 
@@ -71,6 +77,7 @@ class Physics:
         self.packages = packages = Packages(setup.packages)
         context = _shared_parts(setup, packages, comm, report)
         self.catalog, self.boundaries, self.notices = context.catalog, context.boundaries, context.notices
+        self.run = context.run
         self.cleaner, self.ledger, self.contents = context.cleaner, context.ledger, _contents(context)
         own_fields = set(self.catalog.names)
         for package in packages:
@@ -84,13 +91,14 @@ class Physics:
         self._criteria = Criteria(
             settings.indicators, settings.mesh.refinement_indicators, self.catalog.names, setup.geometry.dims
         )
+        self._tagging_reach = settings.boundaries.max_tagging_radius
         for name in self._criteria.undefined:
             self.notices.append(f"amr.refinement_indicators names {name}, which has no keys.")
         # The packages' fields are otherwise brought up to date only for output.
         self._fields_are_read = packages.traits.reads_fields or bool(self._criteria.fields - {*own_fields, None})
         self._floor_watch = FloorWatch(self.catalog, self.ledger, self.notices)
         self._floored_initial_data = False
-        self.initial_data: Callable[[Level], None] = packages.initialize
+        self.initial_data: list[Callable[[Level], None]] = [packages.initialize]  # each writes over the last
 
     def stored_components(self) -> int:
         """How many numbers a level keeps for each cell."""
@@ -112,7 +120,8 @@ class Physics:
         self.packages.restore_state(saved.get("packages", {}))
 
     def initialize(self, level: Level) -> None:
-        self.initial_data(level)
+        for fill in self.initial_data:
+            fill(level)
         self.cleaner.clean_state(level, level.new)
         if self.ledger.is_open(level, FLOORS):
             added = abs(self.ledger.rows(level, FLOORS)) > ROUND_OFF * abs(level.new.data[[DENSITY, INTERNAL]])
@@ -132,8 +141,33 @@ class Physics:
 
     def after_coarse_step(self, levels: Sequence[Level], dt: float) -> None:
         self._floor_watch.after_coarse_step(levels)
+        center = tuple(self.catalog.center)
         for package in self.packages:
             package.after_coarse_step(levels, dt)
+        if tuple(self.catalog.center) != center:
+            self.regridded(levels, 0)  # fields that are found about the centre start afresh, as in a restart
+
+    def show_totals(self, levels: Sequence[Level]) -> None:
+        """Whatever depends on what packages make of them must be found again."""
+        if readers := self.packages.offering("see_totals"):
+            totals = self.totals.measure(levels)
+            for package in readers:
+                package.see_totals(levels, totals)
+            for level in levels:
+                level.ghosts_are_current = False
+
+    def replace_state(self, hierarchy: Hierarchy, fill: Callable[[Level], None]) -> None:
+        hierarchy.refill(fill)
+        self.limits.forget()
+        for level in hierarchy.levels:
+            self.packages.density_changed(level)
+        for package in self.packages:
+            package.state_replaced(hierarchy.levels)
+        self.show_totals(hierarchy.levels)
+
+    @property
+    def stop_reason(self) -> str:
+        return next((package.stop_reason for package in self.packages if package.stop_reason), "")
 
     def update_fields_if_read(self, levels: Sequence[Level]) -> None:
         if self._fields_are_read:
@@ -179,7 +213,12 @@ class Physics:
         for batch, state in level_states(self.catalog, level, level.layout.valid, level.time, TAGGED_AT_ONCE):
             tags = [package.tag(state) for package in self.packages.offering("tag")]
             tagged = reduce(np.logical_or, tags) if tags else None
-            yield batch, self._criteria.tags(level.index, level.time, batch, state, tagged)
+            tagged = self._criteria.tags(level.index, level.time, batch, state, tagged)
+            if self._tagging_reach < math.sqrt(3):  # which takes in every corner
+                faces = zip(self.catalog.center, level.geometry.lo, level.geometry.hi)
+                farthest = max(max(center - lo, hi - center) for center, lo, hi in faces)
+                tagged = tagged & (state["radius"] <= self._tagging_reach * farthest)
+            yield batch, tagged
 
     def advance(self, level: Level, dt: float, end_time: float) -> None:
         self.retries.advance(level, dt, end_time)

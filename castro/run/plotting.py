@@ -9,7 +9,7 @@ import numpy as np
 from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
-from ..errors import InputError, suggestion
+from ..errors import suggestion
 from ..fluid.state import Catalog, State
 from ..io.dataset import write_dataset
 from ..io.job_info import signed
@@ -22,8 +22,11 @@ from ..parameters import groups
 from .driver import Driver
 
 
-def plot_fields(output: groups.Output, catalog: Catalog, warn: Callable[[str], None]) -> list[str]:
-    """State fields, then derived ones. As upstream, a name that is no field is left out."""
+def plot_fields(output: groups.Output, series: str, catalog: Catalog, warn: Callable[[str], None]) -> list[str]:
+    """State fields, then derived ones. As upstream, a name that is no field is left out.
+
+    The series is "plot" or "small_plot".
+    """
 
     def chosen(key: str, names: Sequence[str], everything: Sequence[str]) -> set[str]:
         for name in names:
@@ -31,14 +34,11 @@ def plot_fields(output: groups.Output, catalog: Catalog, warn: Callable[[str], N
                 warn(f"{key} names {name}, which is not a field of this run.{suggestion(name, catalog.names)}")
         return {*names, *(everything if "ALL" in names else ())}
 
-    wanted = chosen("amr.plot_vars", output.plot_vars, catalog.state_names)
-    wanted |= chosen(
-        "amr.derive_plot_vars", output.derive_plot_vars, [name for name in catalog.derived if name != "radius"]
-    )
-    fields = [name for name in dict.fromkeys(catalog.names) if name in wanted]
-    if output.plot_files_output and not fields:
-        raise InputError("amr.plot_vars and amr.derive_plot_vars leave no field to plot.", "amr.plot_vars")
-    return fields
+    state_key, derived_key = f"{series}_vars", f"derive_{series}_vars"
+    derived = [name for name in catalog.derived if name != "radius"]
+    wanted = chosen(f"amr.{state_key}", getattr(output, state_key), catalog.state_names)
+    wanted |= chosen(f"amr.{derived_key}", getattr(output, derived_key), derived)
+    return [name for name in dict.fromkeys(catalog.names) if name in wanted]
 
 
 class LevelFields:
@@ -46,6 +46,7 @@ class LevelFields:
 
     def __init__(self, level: Level, catalog: Catalog, frozen: bool) -> None:
         self.grids, self.layout, self._catalog, self._time = level.grids, level.layout, catalog, level.time
+        self.state_names = catalog.gas.layout.names
         kept = {name: field for name, field in level.fields.items() if name in catalog.level_fields}
         self._state = level.with_ghosts().copy() if frozen else level.with_ghosts()
         self._fields = {name: field.copy() for name, field in kept.items()} if frozen else kept

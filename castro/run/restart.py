@@ -161,5 +161,8 @@ def restore(run: Driver, dataset: Dataset) -> None:
         if not (same_gas and math.isfinite(level.signal_rate)):
             run.physics.clean_state(level, stepped=False)
     restore_counters(run, saved)
+    run.update_clock()
     run.physics.regridded(hierarchy.levels, 0)
     run.physics.start(hierarchy.levels)
+    if not run.physics.run._totals:  # the run that wrote it did not look at them
+        run.physics.show_totals(hierarchy.levels)

@@ -34,6 +34,10 @@ class StepLimits:
             self._chosen[level] = level.inner, level.time, self.at(level, level.time)
         return self._chosen[level][2]
 
+    def forget(self) -> None:
+        """The state has been replaced."""
+        self._chosen.clear()
+
     def note_in_force(self, limit: StepLimit) -> None:
         if limit.is_unasked and limit.cause not in self._told:
             self._told.add(limit.cause)

@@ -21,6 +21,7 @@ class Totals:
         self._tally_names = [name for name, _ in tallies]
         columns = [(item.name, item.unit) for item in self._integrals] + tallies
         columns += [column for package in packages for column in package.other_columns.items()]
+        self.users_columns = [name for package in packages if package.is_users for name in package.other_columns]
         self.units: dict[str, str] = {}
         for name, unit in columns:
             if name in (*self.units, "step", "time", "dt"):
@@ -34,6 +35,9 @@ class Totals:
     def measure(self, levels: Sequence[Level]) -> dict[str, float]:
         """Collective."""
         self._packages.update_fields(levels)
+        if self._packages.traits.reads_fields:  # a user's column may read a cell's neighbours
+            for level in levels:
+                level.with_ghosts()
         totals = integrate(self._integrals, levels, self._catalog)
         totals |= {name: self._ledger.totals[name] for name in self._tally_names}
         for package in self._packages.offering("other_totals"):

@@ -64,7 +64,9 @@ def test_two_sources_add_up(drag):
 
     inputs = grid(32, PERIODIC) | {"stop_time": 0.2, "castro.fixed_dt": 0.002}
     start = runpy.run_path("wind.py")["Wind"]().initial_state
-    both = castro.Simulation(inputs, {"drag.timescale": 0.5}, problem=problem(start, source=half_of_it), packages=[drag])
+    both = castro.Simulation(
+        inputs, {"drag.timescale": 0.5}, problem=problem(start, source=half_of_it), packages=[drag]
+    )
     one = castro.Simulation(inputs, {"drag.timescale": 0.25}, problem=problem(start), packages=[drag])
     both.run(), one.run()
     for field in ("density", "xmom", "rho_e"):
@@ -80,9 +82,9 @@ def test_mistakes_are_named(drag):
         castro.Simulation(INPUTS, packages=[Broken]).step()
     with pytest.raises(castro.InputError, match="two packages are named Drag"):
         castro.Simulation(INPUTS, packages=[drag])
-    with pytest.raises(castro.InputError, match="Did you mean drag.timescale"):
+    with pytest.raises(castro.InputError, match=r"Did you mean drag\.timescale"):
         castro.Simulation(INPUTS, {"drag.timescal": 1})
-    with pytest.raises(castro.CastroError, match="one subclass of castro.package.Package"):
+    with pytest.raises(castro.CastroError, match=r"one subclass of castro\.package\.Package"):
         castro.Simulation(INPUTS, {"castro.packages": "wind.py"})
 
 
@@ -108,4 +110,6 @@ def test_the_integrator_can_be_swapped():
     driver.initialize()
     for _ in range(10):
         driver.advance()
-    assert driver.physics.totals.measure(driver.hierarchy.levels)["x_momentum"] == pytest.approx(2 * 0.98**10, rel=1e-13)
+    assert driver.physics.totals.measure(driver.hierarchy.levels)["x_momentum"] == pytest.approx(
+        2 * 0.98**10, rel=1e-13
+    )

@@ -10,8 +10,7 @@ from pathlib import Path
 from castro import CastroError
 from castro.errors import suggestion
 from castro.mesh.communicator import Communicator
-
-from ..common import optional_module
+from castro.optional import optional_module
 
 # Each is a module with a docstring, and a function verify(runner, section).
 TESTS = ("shock_tubes", "sedov", "rayleigh_taylor", "stationary_star", "dust_collapse", "reacting_bubbles", "type_ia")

@@ -6,7 +6,8 @@ the exact density, and its error may be one cell.
 
 import numpy as np
 
-from .. import figures
+from castro.io import figures
+
 from ..exact import dust
 from .report import Section
 from .runner import Runner

@@ -5,8 +5,7 @@ from typing import Any
 
 from castro import Snapshot
 from castro.arrays import Floats
-
-from .. import figures
+from castro.io import figures
 
 
 def four_panels(

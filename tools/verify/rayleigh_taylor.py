@@ -6,7 +6,8 @@ each run must keep its mass and its mirror symmetry, and all must agree on how f
 
 import numpy as np
 
-from .. import figures
+from castro.io import figures
+
 from .report import Section
 from .runner import Runner
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from castro import Snapshot
+from castro.io import figures
 from castro.problems.reacting_bubble import BUBBLES
 
-from .. import figures
 from .report import Section
 from .runner import Runner
 

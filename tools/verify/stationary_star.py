@@ -18,8 +18,8 @@ import numpy as np
 
 import castro
 from castro.arrays import Floats
+from castro.io import figures
 
-from .. import figures
 from .report import Section
 from .runner import Runner
 

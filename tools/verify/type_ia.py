@@ -7,9 +7,9 @@ domain. It does not give its flame model, so only consistency can be checked.
 import numpy as np
 
 import castro
+from castro.io import figures
 from castro.problems.type_ia import CARBON_ENERGY
 
-from .. import figures
 from .report import Section
 from .runner import Runner
 

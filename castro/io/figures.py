@@ -1,39 +1,23 @@
 """Drawing with matplotlib, which is optional and so is imported late."""
 
-from fnmatch import fnmatchcase
+import re
 from typing import Any
 
 import numpy as np
 
-from castro import Snapshot
-from castro.arrays import Floats
-from castro.errors import abridged
+from ..arrays import Floats
+from ..errors import CastroError, abridged
+from ..optional import optional_module
+from .units import unit_of
 
-from .common import optional_module
-
-UNITS = {
-    "erg/cm$^3$": "rho_E rho_e kineng",
-    "erg/(cm$^3$ s)": "rho_enuc",
-    "g/(cm$^3$ s)": "rho_omegadot_*",
-    "g/cm$^3$": "density rho_* adv_*",
-    "g/(cm$^2$ s)": "?mom magmom",
-    "K": "Temp",
-    "dyn/cm$^2$": "pressure",
-    "cm/s": "?_velocity magvel radvel circvel soundspeed uplusc uminusc flame_speed",
-    "erg/g": "eint_? phiGrav",
-    "erg/(g K)": "entropy",
-    "erg/(g s)": "enuc",
-    "1/s": "magvort divu",
-    "cm/s$^2$": "grav_? maggrav",
-    "g/(cm s)": "angular_momentum_?",
-    "cm": "x y z r radius",
-}
+Snapshot = Any  # a castro.Snapshot, whose plot method is written here
+MAX_PIXELS = 4096  # along a side of a slice, unless a level is asked for
 LEVEL_COLOURS = ("0.7", "cyan", "lime", "red", "yellow", "white")
 LOG_DECADES = 12  # at most, so that a floor does not take up the whole scale
 
 
 def label(name: str) -> str:
-    unit = next((unit for unit, names in UNITS.items() if any(fnmatchcase(name, each) for each in names.split())), "")
+    unit = re.sub(r"\*\*(\d)", r"$^\1$", unit_of(name)).replace("*", " ")
     text = abridged(name, 200).replace("$", r"\$")  # or matplotlib would read a field's name as mathematics
     return f"{text} [{unit}]" if unit else text
 
@@ -83,3 +67,31 @@ def draw_boxes(axes: Any, snapshot: Snapshot, shown: tuple[int, ...], through: d
             else:
                 x, y = (lo[0], hi[0], hi[0], lo[0]), (lo[1], lo[1], hi[1], hi[1])
                 axes.fill(x, y, fill=False, edgecolor=colour, linewidth=0.5)
+
+
+def finest_level_that_fits(snapshot: Snapshot) -> int:
+    return max(0, sum(max(each.n_cell) <= MAX_PIXELS for each in snapshot._outline.geometries) - 1)
+
+
+def draw_field(snapshot: Snapshot, field: str, log: bool, boxes: bool, axes: Any) -> Any:
+    """A line in 1D, and otherwise the plane through the middle of z."""
+    x, values = (
+        snapshot.line(field)
+        if snapshot.dims == 1
+        else (None, snapshot.slice(field, level=finest_level_that_fits(snapshot)))
+    )
+    limits, scale = value_range([values], log), "log" if log else "linear"
+    if limits is None:
+        raise CastroError(f"{field} has no {'positive' if log else 'finite'} value to draw.")
+    axes = axes or optional_module("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+    if x is None:
+        image = draw_plane(axes, snapshot, values.clip(*limits), norm=scale)
+        axes.figure.colorbar(image, ax=axes, label=label(field))
+    else:
+        axes.plot(x, values, ".-", ms=3)
+        axes.set(xlabel=label(snapshot._outline.geometry.axis_names), ylabel=label(field), yscale=scale)
+    axes.set_title(f"t = {snapshot.time:.4g} s")
+    if boxes:
+        through = {2: 0.5 * (snapshot.lo[2] + snapshot.hi[2])} if snapshot.dims == 3 else {}
+        draw_boxes(axes, snapshot, (0, 1)[: snapshot.dims], through)
+    return axes

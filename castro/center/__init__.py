@@ -1,0 +1,1 @@
+"""A centre that follows the densest gas."""

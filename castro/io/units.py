@@ -1,0 +1,26 @@
+"""The units of fields, as yt writes them."""
+
+from fnmatch import fnmatchcase
+
+UNITS = {
+    "erg/cm**3": "rho_E rho_e kineng",
+    "erg/(cm**3*s)": "rho_enuc",
+    "g/(cm**3*s)": "rho_omegadot_*",
+    "g/cm**3": "density rho_* adv_*",
+    "g/(cm**2*s)": "?mom magmom",
+    "K": "Temp",
+    "dyn/cm**2": "pressure",
+    "cm/s": "?_velocity magvel radvel circvel soundspeed uplusc uminusc flame_speed",
+    "erg/g": "eint_? phiGrav",
+    "erg/(g*K)": "entropy",
+    "erg/(g*s)": "enuc",
+    "1/s": "magvort divu",
+    "cm/s**2": "grav_? maggrav",
+    "g/(cm*s)": "angular_momentum_?",
+    "cm": "x y z r radius",
+}
+
+
+def unit_of(field: str) -> str:
+    """Nothing for a field that has none, or that is not known."""
+    return next((unit for unit, names in UNITS.items() if any(fnmatchcase(field, each) for each in names.split())), "")
