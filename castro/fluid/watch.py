@@ -1,28 +1,28 @@
 """Telling the user at once when an answer owes much to something besides the equations, such as floors."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 
 from ..amr.level import Level
 from .ledger import Ledger
 from .state import Catalog
-from .totals import gas_integrals, integrate
+from .totals import integral_of, integrate
 
 FLOOR_SHARE = 1e-3  # of the mass or the energy
-
-Totals = Mapping[str, float]
 
 
 class Share:
     """An amount that has been added to the gas, beside the rest. Each further factor of ten is worth telling again."""
 
-    def __init__(self, catalog: Catalog, first_mark: float, whole: Callable[[Totals], float]) -> None:
-        self._catalog, self._mark, self._whole, self._rest = catalog, first_mark, whole, 0.0
+    def __init__(self, catalog: Catalog, first_mark: float, *fields: str) -> None:
+        """The whole is the sum of the magnitudes of some fields' integrals."""
+        self._catalog, self._mark, self._rest = catalog, first_mark, 0.0
+        self._parts = [integral_of(field, "", field) for field in fields]
 
     def newly_passed(self, added: float, levels: Sequence[Level]) -> float:
         """Collective. The share, if it has passed the next mark. Totals are measured only when it may have."""
         if abs(added) <= self._mark * self._rest:
             return 0.0
-        whole = self._whole(integrate(gas_integrals(self._catalog.gas), levels, self._catalog))
+        whole = sum(map(abs, integrate(self._parts, levels, self._catalog).values()))
         self._rest = max(whole - max(added, 0.0), 1e-3 * whole)
         share = abs(added) / self._rest
         if share <= self._mark:
@@ -34,8 +34,8 @@ class Share:
 class FloorWatch:
     def __init__(self, catalog: Catalog, ledger: Ledger, notices: list[str]) -> None:
         self._ledger, self._notices = ledger, notices
-        self._mass = Share(catalog, FLOOR_SHARE, lambda totals: totals["mass"])
-        self._energy = Share(catalog, FLOOR_SHARE, lambda each: each["kinetic_energy"] + abs(each["internal_energy"]))
+        self._mass = Share(catalog, FLOOR_SHARE, "density")
+        self._energy = Share(catalog, FLOOR_SHARE, "kineng", "rho_e")
 
     def tell_of_initial_data(self) -> None:
         mass, energy = self._ledger.totals["floor_mass"], self._ledger.totals["floor_energy"]

@@ -56,7 +56,7 @@ class Gravity(Package):
     def connect(self, context: Context) -> None:
         self._context, self.field = context, make_field(self._solver, self._coupling, context)
         self._sources = GravitySources(self._coupling.grav_source_type, self.field.axes, context)
-        self._inflow = Share(context.catalog, INFLOW_SHARE, lambda totals: totals["mass"])
+        self._inflow = Share(context.catalog, INFLOW_SHARE, "density")
         self.saved_fields = self.field.saved_fields
         self.stored_components = self.field.stored_components + len(self.field.axes) + 1
         self._add_fields(context.catalog)

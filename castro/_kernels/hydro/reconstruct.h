@@ -46,15 +46,21 @@ INLINE Parabola classic_profile(Parabola p)
 /* Steps below this part of a parabola's size count as none, so that round-off cannot decide on an extremum. */
 #define LEVEL_DATA 1e-7
 
+/* Most parabolas need no limit, and few need the cap. With eight lanes, interleaving two takes the place of branches. */
+enum { SKIPS_WORK = LANES < 8 };
+
 /* Colella & Sekora (2008), with the test for an extremum of McCorquodale & Colella. */
 INLINE Parabola extremum_preserving_profile(Parabola p, const vec step[4], vec faces_before, vec faces_after)
 {
     vec zero = splat(0), small = lesser_magnitude(p.low, p.high);
     vec large = greater_magnitude(p.low, p.high);
+    mask one_sided = at_most(zero, p.low * p.high), steep = below(small + small, large);
+    if (SKIPS_WORK && USUALLY(!any(steep | (one_sided & positive(large))))) return p;
+
     vec across_faces = lesser_magnitude(faces_before, faces_after), across_cells = lesser_magnitude(step[1], step[2]);
     vec turn = choose(below(across_faces, across_cells), step[1] * step[2], faces_before * faces_after);
     mask level = at_most(greater(across_faces, across_cells), LEVEL_DATA * large);
-    mask extremum = at_most(zero, p.low * p.high) | (below(small + small, large) & (at_most(turn, zero) | level));
+    mask extremum = one_sided | (steep & (at_most(turn, zero) | level));
 
     /* At an extremum, scale the parabola until its curvature is no more than its neighbours'. */
     vec bend = p.low + p.high, curvature = mul_add(splat(6 / CURVATURE_ALLOWANCE), magnitude(bend), splat(1e-300));
@@ -64,6 +70,8 @@ INLINE Parabola extremum_preserving_profile(Parabola p, const vec step[4], vec f
 
     /* Elsewhere, cap the steep side so that no average over the flat side passes the next cell. */
     vec room = greater(times_sign_of(choose(equal(large, magnitude(p.high)), step[1], step[2]), p.high), small);
+    if (SKIPS_WORK && USUALLY(!any(below(room + room, large) & ~extremum)))
+        return (Parabola){choose(extremum, scale * p.low, p.low), choose(extremum, scale * p.high, p.high)};
     vec cap = 2 * (room + quick_root(mul_add(room, room - small, splat(1e-300))));
     return (Parabola){choose(extremum, scale * p.low, at_most_in_magnitude(p.low, cap)),
                      choose(extremum, scale * p.high, at_most_in_magnitude(p.high, cap))};

@@ -47,6 +47,7 @@ KERNEL void add_viscous_flux(const Scheme *scheme, Span span, const double **nod
     FOR_VECTORS(span) {
         const long at = j * span.narrow + i, cell = j * span.level + i;
         vec sum = (load(node[0] + at) + load(node[1] + at)) + (load(node[2] + at) + load(node[3] + at));
+        if (!any(below(sum, splat(0)))) continue;
         vec viscosity = strength * lesser(sum, splat(0));
         for (long c = 0; c < components; c++) {
             double *f = flux + at + FLUXES + c * PLANE;

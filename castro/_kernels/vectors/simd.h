@@ -11,6 +11,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define KERNEL static __attribute__((noinline, unused))
+#define USUALLY(condition) __builtin_expect(condition, 1) /* or the compiler does the other branch's work beforehand */
 
 #if defined(__x86_64__)
 #include <immintrin.h>
