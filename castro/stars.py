@@ -22,6 +22,7 @@ TOLERANCE, MAX_ITERATIONS = 1e-13, 200  # of Newton's method, in the logarithms 
 CANDIDATES, ROUNDS = 41, 3  # central densities that are tried together, in a search for a mass
 DENSEST_CENTER = 1e13
 MASS_TOLERANCE = 1e-3
+RESOLVED_CENTER = 0.8  # the least density of the second zone, over that of the first
 
 
 @dataclass(frozen=True)
@@ -150,13 +151,15 @@ class _Builder:
         )
         for _ in range(ROUNDS):
             densities = np.geomspace(low, high, CANDIDATES)
-            masses = self.march(densities)[3]
+            profiles, _, _, masses = self.march(densities)
+            masses[profiles[1] < RESOLVED_CENTER * densities] = np.nan  # a first zone could hold any mass
             crossings = np.flatnonzero((masses[:-1] - mass) * (masses[1:] - mass) <= 0)
             if not len(crossings):
                 found = masses[np.isfinite(masses)]
                 known = f"Those that do have {found.min():.4g} to {found.max():.4g} g" if len(found) else "None does"
                 raise CastroError(
-                    f"no star of {mass:.4g} g with these layers ends within stop = {self.faces[-1]:g} cm. {known}."
+                    f"no star of {mass:.4g} g with these layers is resolved by the zones and ends within "
+                    f"stop = {self.faces[-1]:g} cm. {known}."
                 )
             (low, high), (below, above) = (values[crossings[0] :][:2] for values in (densities, masses))
         return float(low + (high - low) * (mass - below) / (above - below))

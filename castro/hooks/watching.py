@@ -58,7 +58,10 @@ class ProblemWatch(Package):
 
     def _keep_plain(self) -> None:
         """A run that goes on must see what one that restarts would."""
-        self._run.saved = json.loads(json.dumps(self._run.saved, default=_as_plain_data))
+        try:
+            self._run.saved = json.loads(json.dumps(self._run.saved, default=_as_plain_data))
+        except (TypeError, ValueError) as error:
+            raise CastroError(f"run.saved cannot go into a checkpoint: {error}.") from None
 
     def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
         catalog = self._context.catalog

@@ -38,7 +38,8 @@ class Series:
 
     @property
     def _pattern(self) -> str:
-        return re.escape(self.path(0).name[: -self.digits]) + f"(?:[0-9]{{{self.digits}}}|[1-9][0-9]{{{self.digits},}})"
+        step = f"(?:[0-9]{{{self.digits}}}|[1-9][0-9]{{{self.digits},}})"
+        return re.escape(self.path(0).name[: -self.digits]) + step
 
     def existing(self) -> dict[int, Path]:
         """By step, oldest first."""

@@ -30,6 +30,7 @@ class Case:
         self.draw_gravity()
         self.draw_sources()
         self.draw_flow()
+        self.draw_controls()
         self.problem = problem(**self.methods)
 
     def pick(self, *choices):
@@ -165,6 +166,30 @@ class Case:
 
             self.methods["source"] = source
             self.perhaps("castro.add_ext_src", 0, 1)
+
+    def draw_controls(self):
+        inputs, crossing, pressure = self.inputs, self.length / self.sound, self.density * self.sound**2
+        self.perhaps("amr.subcycling_mode", "None", probability=0.1)
+        self.perhaps("amr.nosub", 1, probability=0.05)
+        self.perhaps("castro.initial_dt", 1e-3 * crossing, probability=0.1)
+        self.perhaps("castro.max_tagging_radius", 0.7, probability=0.1)
+        self.perhaps("castro.moving_center", 1, probability=0.1)
+        if "castro.use_point_mass" in inputs:
+            self.perhaps("castro.point_mass_fix_solution", 1, probability=0.5)
+        if self.chance(0.15):
+            inputs |= {"castro.ambient_density": 0.01 * self.density, "castro.clamp_ambient_temp": self.pick(0, 1, 1)}
+            inputs |= self.pick(
+                {"castro.ambient_temp": self.temperature}, {"castro.ambient_energy": 10 * self.sound**2}
+            )
+            self.perhaps("castro.ambient_safety_factor", 3.0)
+        if "castro.do_sponge" in inputs and self.chance(0.6):
+            del inputs["castro.sponge_lower_density"], inputs["castro.sponge_upper_density"]
+            kind, scale = self.pick(("radius", self.length), ("pressure", pressure))
+            inputs |= {f"castro.sponge_lower_{kind}": 0.1 * scale, f"castro.sponge_upper_{kind}": 0.4 * scale}
+            self.perhaps("castro.sponge_lower_factor", 0.1)
+            self.perhaps("castro.sponge_upper_factor", 0.5)
+            for axis in "xyz":
+                self.perhaps(f"castro.sponge_target_{axis}_velocity", 0.3 * self.sound)
 
     def draw_flow(self):
         self.flow = self.pick(*FLOWS)
