@@ -94,10 +94,16 @@ class EquationOfState:
     density_range = (1e-100, 1e100)
     temperature_range = (1e-30, 1e30)
     energy_shift = 0.0  # added to the energy, this must make it positive
+    extra_fields: tuple[str, ...] = ()  # what else `extra` can tell; each becomes a derived field
 
     def at_temperature(self, density: Floats, temperature: Floats, composition: Composition) -> Sequence[Floats]:
         """The pressure, the specific internal energy and the specific entropy."""
         raise NotImplementedError
+
+    def extra(self, name: str, density: Floats, temperature: Floats, composition: Composition) -> Floats:
+        """One of `extra_fields`, such as a chemical potential."""
+        known = f"only {', '.join(self.extra_fields)}" if self.extra_fields else "none"
+        raise CastroError(f"this equation of state has no extra field {name!r}; it has {known}.")
 
     def evaluate(
         self, composition: Composition, *, guess: ArrayLike | None = None, **known: ArrayLike

@@ -13,6 +13,7 @@ from ..errors import CastroError, Notice
 from .compiled import CompiledEquationOfState
 from .interface import Composition, Thermodynamics
 from .inversion import Status
+from .nuclear_fields import EXTRA_FIELDS, NuclearFields
 
 AXES = ("logrho", "logtemp", "ye")
 QUANTITIES = ("logpress", "logenergy", "entropy", "gamma")
@@ -72,6 +73,10 @@ class NuclearTable(CompiledEquationOfState):
         """`ye_number` is the place of the electron fraction among the auxiliaries."""
         import h5py
 
+        def is_like(name: str, other: str) -> bool:
+            found = file.get(name)
+            return isinstance(found, h5py.Dataset) and found.shape == file[other].shape and found.dtype.kind in "fiu"
+
         try:
             with path.open("rb") as raw, h5py.File(raw) as file:
                 if missing := [name for name in (*AXES, *QUANTITIES, "energy_shift") if name not in file]:
@@ -81,6 +86,7 @@ class NuclearTable(CompiledEquationOfState):
                     if file[name].shape != tuple(map(len, axes[::-1])):
                         raise ValueError(f"{name} is not indexed by ye, logtemp and logrho")
                 table = np.stack([np.array(file[name], float) for name in QUANTITIES], axis=-1)
+                extras = {name: np.array(file[name], np.float32) for name in EXTRA_FIELDS if is_like(name, "gamma")}
                 (shift,) = np.array(file["energy_shift"], float).ravel()
             if not all(len(axis) > 1 and (np.diff(axis) > 0).all() for axis in axes):
                 raise ValueError("its axes do not rise")
@@ -95,6 +101,13 @@ class NuclearTable(CompiledEquationOfState):
         for remedy in remedies:
             warnings.warn(f"{path}: {remedy}", Notice, stacklevel=2)
         super().__init__(kernel.NuclearTable(log_densities, log_temperatures, axes[2], table, shift, ye_number))
+        self._fields = NuclearFields(log_densities, log_temperatures, axes[2], extras)
+        self.extra_fields = tuple(extras)
+
+    def extra(self, name: str, density: Floats, temperature: Floats, composition: Composition) -> Floats:
+        if name not in self.extra_fields:
+            return super().extra(name, density, temperature, composition)
+        return self._fields.at(name, density, temperature, composition)
 
     def _solve(
         self, known: int, given: Floats, wanted: Floats, guess: Floats, composition: Composition

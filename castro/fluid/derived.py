@@ -66,6 +66,9 @@ def derived_fields(gas: Gas, dims: int) -> dict[str, Derivation]:
     def angular_momentum(axis: int) -> Derivation:
         return lambda state: cross(displacement(state), [state[name] for name in MOMENTA], axis)
 
+    def from_eos(name: str) -> Derivation:
+        return lambda state: gas.eos.extra(name, state.density, state.temperature, state._composition)
+
     characteristics: dict[str, Derivation] = {
         "uplusc": lambda state: state.velocity[0] + state["soundspeed"],
         "uminusc": lambda state: state.velocity[0] - state["soundspeed"],
@@ -91,6 +94,7 @@ def derived_fields(gas: Gas, dims: int) -> dict[str, Derivation]:
         **{f"X({name})": per_mass(f"rho_{name}") for name in species},
         "abar": lambda state: state._composition.abar,
         "Ye": lambda state: state._composition.electron_fraction,
+        **{name: from_eos(name) for name in gas.eos.extra_fields},
         **{name: per_mass(f"rho_{name}") for name in gas.layout.auxiliaries},
         **{velocity: per_mass(momentum) for velocity, momentum in zip(VELOCITIES, MOMENTA)},
         "magvel": lambda state: length(state.velocity),

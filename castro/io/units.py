@@ -9,6 +9,7 @@ UNITS = {
     "g/cm**3": "density rho_* adv_*",
     "g/(cm**2*s)": "?mom magmom",
     "K": "Temp",
+    "MeV": "mu_e mu_p mu_n munu",
     "dyn/cm**2": "pressure",
     "cm/s": "?_velocity magvel radvel circvel soundspeed uplusc uminusc flame_speed",
     "erg/g": "eint_? phiGrav",

@@ -3,6 +3,8 @@ from libc.math cimport exp, log
 
 from .model cimport Matter, Model
 
+import numpy as np
+
 
 cdef enum:
     LOG_PRESSURE
@@ -26,6 +28,11 @@ cdef inline bint locate(const double *nodes, Py_ssize_t count, double x, Place *
     place.cell, place.per_width = low, 1 / (nodes[high] - nodes[low])
     place.fraction = (x - nodes[low]) * place.per_width
     return -1e-6 <= place.fraction <= 1 + 1e-6
+
+
+cdef inline double weight(const Place *place, int side) noexcept nogil:
+    cdef double fraction = min(max(place.fraction, 0), 1)
+    return fraction if side else 1 - fraction
 
 
 cdef class NuclearTable(Model):
@@ -70,3 +77,24 @@ cdef class NuclearTable(Model):
         m.energy -= self.energy_shift
         m.entropy, m.gamma_1 = value[<int> ENTROPY], value[<int> GAMMA_1]
         return True
+
+
+def interpolate(const double[::1] log_densities, const double[::1] log_temperatures,
+                const double[::1] electron_fractions, const float[:, :, :] table, const double[:] densities,
+                const double[:] temperatures, const double[:] ye):
+    result = np.full(densities.shape[0], np.nan)
+    cdef double[::1] values = result
+    cdef Place rho, t, y
+    cdef Py_ssize_t n
+    cdef int i, j, k
+    for n in range(values.shape[0]):
+        if (locate(&log_densities[0], log_densities.shape[0], log(densities[n]), &rho)
+                and locate(&log_temperatures[0], log_temperatures.shape[0], log(temperatures[n]), &t)
+                and locate(&electron_fractions[0], electron_fractions.shape[0], ye[n], &y)):
+            values[n] = 0
+            for k in range(2):
+                for j in range(2):
+                    for i in range(2):
+                        values[n] += (weight(&y, k) * weight(&t, j) * weight(&rho, i)
+                                      * table[y.cell + k, t.cell + j, rho.cell + i])
+    return result
