@@ -9,7 +9,7 @@ from .networks.interface import Network
 from .parameters.foreign import review_unread
 from .parameters.inputs import Inputs, definitions_from
 from .reactions.choice import choose_network
-from .run.gas_choice import choose_eos
+from .run.gas_choice import NUCLEAR, choose_eos
 
 T = TypeVar("T")
 
@@ -26,7 +26,7 @@ def _make(choose: Callable[[Inputs, None], T], prefix: str, parameters: Mapping[
 
 def equation_of_state(name: str, **parameters: Any) -> EquationOfState:
     """As eos.name and the other eos.* keys would give it: equation_of_state("gamma_law", eos_gamma=1.4)."""
-    auxiliaries = {"network.auxiliaries": "Ye"} if name == "nuclear_table" else {}
+    auxiliaries = {"network.auxiliaries": "Ye"} if name in NUCLEAR else {}
     return _make(choose_eos, "eos.", {"name": name} | parameters, **auxiliaries)()
 
 

@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Sequence
 
 from .commands import run_command
+from .eos.lattimer_swesty import LattimerSwestyParameters
 from .eos.polytrope import Polytrope
 from .errors import reporting_notices
 from .io.console import Console
@@ -34,10 +35,11 @@ def run_sections() -> list[listing.Section]:
 
 def problem_sections() -> list[listing.Section]:
     kinds = {name: load_problem(name, Problem, None)[0] for name in shipped_problems()}
+    models = {"lattimer_swesty": LattimerSwestyParameters, "polytrope": Polytrope}
     return [
         (f"Problem {name}", (kind.__doc__ or "").splitlines()[0], declarations(kind, "problem."))
         for name, kind in kinds.items()
-    ] + [("The polytrope EOS", Polytrope.__doc__ or "", declarations(Polytrope, "eos."))]
+    ] + [(f"The {name} EOS", kind.__doc__ or "", declarations(kind, "eos.")) for name, kind in models.items()]
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -6,8 +6,11 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from ..arrays import Floats
+from numpy.typing import NDArray
+
+Table = NDArray[Any]  # of numbers, or of records
 
 
 def _folders() -> Iterator[Path]:
@@ -23,7 +26,7 @@ def _folders() -> Iterator[Path]:
             yield scratch
 
 
-def _read(path: Path) -> Floats | None:
+def _read(path: Path) -> Table | None:
     import h5py
 
     with suppress(OSError, KeyError, RuntimeError), path.open("rb") as raw, h5py.File(raw) as file:
@@ -31,7 +34,7 @@ def _read(path: Path) -> Floats | None:
     return None
 
 
-def _write(path: Path, table: Floats) -> None:
+def _write(path: Path, table: Table) -> None:
     import h5py
 
     partial = path.with_name(f".{path.name}.{os.uname().nodename}.{os.getpid()}")
@@ -43,7 +46,7 @@ def _write(path: Path, table: Floats) -> None:
         partial.unlink(missing_ok=True)
 
 
-def cached(name: str, compute: Callable[[], Floats]) -> Floats:
+def cached(name: str, compute: Callable[[], Table]) -> Table:
     """One process computes the table while the others wait. With nowhere to write, each computes its own."""
     table = None
     for folder in _folders():

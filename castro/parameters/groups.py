@@ -172,7 +172,9 @@ class Eos:
 
     PREFIX: ClassVar = "eos."
     name: str = parameter(
-        "gamma_law", "gamma_law, helmholtz, nuclear_table, polytrope or a .py file; a problem may set another default"
+        "gamma_law",
+        "gamma_law, helmholtz, lattimer_swesty, nuclear_table, polytrope or a .py file; a problem may set another "
+        "default",
     )
     table: Path | None = parameter(
         None, "The HDF5 file of nuclear_table, or a helm_table.dat in place of helmholtz's own"

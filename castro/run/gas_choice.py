@@ -8,6 +8,7 @@ from ..eos.compiled import CompiledEquationOfState, check_auxiliaries
 from ..eos.gamma_law import GammaLaw
 from ..eos.helmholtz import Helmholtz
 from ..eos.interface import EquationOfState
+from ..eos.lattimer_swesty import LattimerSwesty, LattimerSwestyParameters
 from ..eos.nuclear_table import NuclearTable
 from ..eos.polytrope import Polytrope
 from ..errors import CastroError, InputError, abridged, suggestion
@@ -19,17 +20,22 @@ from ..parameters.settings import Settings
 from ..parameters.text import has_extension
 from ..user_code import load_class, reporting
 
-SHIPPED = ("gamma_law", "helmholtz", "nuclear_table", "polytrope")
+SHIPPED = ("gamma_law", "helmholtz", "lattimer_swesty", "nuclear_table", "polytrope")
+NUCLEAR = ("lattimer_swesty", "nuclear_table")  # these take Ye from the auxiliaries
+
+
+def _ye_number(name: str, auxiliaries: Sequence[str]) -> int:
+    if "Ye" not in auxiliaries:
+        raise InputError(f"eos.name = {name} needs Ye among network.auxiliaries.", "network.auxiliaries")
+    return auxiliaries.index("Ye")
 
 
 def _from_table(chosen: groups.Eos, auxiliaries: Sequence[str], instruction_set: str) -> EquationOfState:
     if chosen.name == "nuclear_table" and chosen.table is None:
         raise InputError("eos.name = nuclear_table needs eos.table, the HDF5 file.", "eos.name")
-    if chosen.name == "nuclear_table" and "Ye" not in auxiliaries:
-        raise InputError("eos.name = nuclear_table needs Ye among network.auxiliaries.", "network.auxiliaries")
     try:
         if chosen.name == "nuclear_table" and chosen.table:
-            return NuclearTable(chosen.table, auxiliaries.index("Ye"))
+            return NuclearTable(chosen.table, _ye_number(chosen.name, auxiliaries))
         return Helmholtz(chosen.use_eos_coulomb, chosen.table, instruction_set)
     except InputError:
         raise
@@ -45,6 +51,12 @@ def choose_eos(inputs: Inputs, folder: Path | None) -> Callable[[], EquationOfSt
         return partial(GammaLaw, chosen.eos_gamma, chosen.eos_assume_neutral)
     if name == "polytrope":
         return partial(Polytrope, **inputs.read_values(Polytrope, "eos."))
+    if name == "lattimer_swesty":
+        if chosen.table:
+            message = "eos.name = lattimer_swesty computes its own table. To read eos.table, choose nuclear_table."
+            raise InputError(message, "eos.table")
+        model, names = inputs.read(LattimerSwestyParameters, "eos."), inputs.read(groups.Composition, "network.")
+        return lambda: LattimerSwesty(model, _ye_number(name, names.auxiliaries))
     if name in SHIPPED:
         auxiliaries = inputs.read(groups.Composition, "network.").auxiliaries
         return partial(_from_table, chosen, auxiliaries, inputs.read(groups.Run, "castro.").instruction_set)

@@ -26,7 +26,7 @@ from ..parameters.upstream import GENERAL_KEYS
 from ..problem import Domain, Problem
 from ..user_code import load_class, reporting, reporting_instance
 from .domain_choice import read_geometry
-from .gas_choice import choose_eos, make_gas
+from .gas_choice import NUCLEAR, choose_eos, make_gas
 from .integrators import IntegratorKind, StrangSplitting
 from .packages import SHIPPED
 from .problem_choice import misspelt_methods, read_problem
@@ -145,7 +145,7 @@ def _set_defaults(inputs: Inputs, geometry: Geometry | None, problem: Problem, p
     if geometry:
         with reporting(problem_file, f"in {type(problem).__name__}.defaults"):
             inputs.set_defaults(problem.defaults(Domain(geometry.lo, geometry.hi, geometry.coordinates)), problem_file)
-    if inputs.read(groups.Eos, "eos.").name == "nuclear_table" and "network.auxiliaries" not in inputs.defined:
+    if inputs.read(groups.Eos, "eos.").name in NUCLEAR and "network.auxiliaries" not in inputs.defined:
         inputs.set_defaults({"network.auxiliaries": "Ye"}, inputs.origin("eos.name"))
 
 

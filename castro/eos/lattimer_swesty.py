@@ -1,0 +1,76 @@
+"""Hot, dense matter in nuclear statistical equilibrium: the liquid-drop model of Lattimer & Swesty (1991)."""
+
+import sys
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._kernels.eos.free_energy import FreeEnergy
+from ..arrays import Floats
+from ..constants import ATOMIC_MASS_UNIT, MEV
+from ..mesh.cores import thread_count, usable_cores
+from ..parameters.declaration import parameter
+from .cache import cached
+from .compiled import CompiledEquationOfState
+from .interface import Composition, Thermodynamics
+from .lattimer_swesty_table import ELECTRON_FRACTIONS, FIELDS, Table, axes, compute_planes
+from .liquid_drop import LiquidDrop
+from .nuclear_fields import EXTRA_FIELDS, NuclearFields, electron_fraction
+
+TABLE_VERSION = 1  # this changes whenever the table would
+ENERGY_SHIFT = 2 * MEV / ATOMIC_MASS_UNIT  # cold iron has the least energy, about -0.9 MeV a baryon
+
+
+@dataclass(frozen=True)
+class LattimerSwestyParameters:
+    """Nuclei, alphas and nucleons in equilibrium, with electrons, positrons and photons."""
+
+    incompressibility: float = parameter(220.0, "K of symmetric nuclear matter, in MeV", choices=(180, 220, 375))
+    alpha_binding_energy: float = parameter(
+        30.887, "In MeV, from four neutrons; the published tables have 28.3, in error", at_least=28.3, at_most=30.887
+    )
+
+
+def own_table(model: LattimerSwestyParameters) -> Table:
+    stiffness, binding = model.incompressibility, model.alpha_binding_energy
+
+    def compute() -> Table:
+        from tqdm import tqdm
+
+        cores = usable_cores()  # any other rank that shares them is waiting for this table
+        planes = compute_planes(LiquidDrop(stiffness, binding), ELECTRON_FRACTIONS, thread_count(cores, [cores]))
+        layout = "note: computing the Lattimer-Swesty table, once: {percentage:3.0f}%|{bar:20}| {remaining} left"
+        bar = tqdm(planes, total=len(ELECTRON_FRACTIONS), bar_format=layout, file=sys.stderr, mininterval=1)
+        return np.array(list(bar))
+
+    return cached(f"lattimer-swesty-{TABLE_VERSION}-{stiffness:g}-{binding}.h5", compute)
+
+
+class LattimerSwesty(CompiledEquationOfState):
+    extra_fields = EXTRA_FIELDS
+
+    def __init__(self, model: LattimerSwestyParameters, ye_number: int = 0) -> None:
+        """`ye_number` is the place of the electron fraction among the auxiliaries."""
+        table, (density, temperature) = own_table(model), axes()
+        free_energy = table["free_energy"].copy()
+        super().__init__(FreeEnergy(density, temperature, ELECTRON_FRACTIONS, free_energy, ENERGY_SHIFT, ye_number))
+        fields = {name: table[name].copy().swapaxes(1, 2) for name in FIELDS}
+        self._fields = NuclearFields(np.log(density.sites), np.log(temperature.sites), ELECTRON_FRACTIONS, fields)
+        self._ye_number = ye_number
+
+    def extra(self, name: str, density: Floats, temperature: Floats, composition: Composition) -> Floats:
+        def field(name: str) -> Floats:
+            return self._fields.at(name, density, temperature, composition)
+
+        if name == "munu":
+            return field("mu_e") + field("mu_p") - field("mu_n")
+        if name in ("Abar", "Zbar"):
+            return field(f"Xh {name}") / field("Xh").clip(1e-100)
+        return field(name) if name in EXTRA_FIELDS else super().extra(name, density, temperature, composition)
+
+    def _solve(
+        self, known: int, given: Floats, wanted: Floats, guess: Floats, composition: Composition
+    ) -> Thermodynamics:
+        """The kernel finds Ye by its place, which a composition from outside the run need not keep."""
+        in_place = dict.fromkeys(map(str, range(self._ye_number + 1)), electron_fraction(composition))
+        return super()._solve(known, given, wanted, guess, replace(composition, auxiliaries=in_place))
