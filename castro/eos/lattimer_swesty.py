@@ -17,7 +17,7 @@ from .lattimer_swesty_table import ELECTRON_FRACTIONS, FIELDS, Table, axes, comp
 from .liquid_drop import LiquidDrop
 from .nuclear_fields import EXTRA_FIELDS, NuclearFields, electron_fraction
 
-TABLE_VERSION = 1  # this changes whenever the table would
+TABLE_VERSION = 2  # this changes whenever the table would
 ENERGY_SHIFT = 2 * MEV / ATOMIC_MASS_UNIT  # cold iron has the least energy, about -0.9 MeV a baryon
 
 

@@ -38,10 +38,14 @@ def _axis(least: float, most: float, knots_a_decade: Callable[[float], float]) -
 
 
 def axes() -> tuple[SplineAxis, SplineAxis]:
-    """Of density and temperature, in CGS. Knots crowd around the transition to uniform matter."""
+    """Of density and temperature, in CGS.
+
+    Knots 12% apart spread the transition to uniform matter over a few cells of a collapsing core. With closer ones it
+    crosses the cells one by one, and the sound of that converges on the centre and spoils its entropy.
+    """
 
     def for_density(log_rho: float) -> float:
-        return 13 + 3 * math.tanh(log_rho - 7.5) + 60 / (1 + ((log_rho - 14.15) / 0.35) ** 2)
+        return 15 + 5 * math.tanh((log_rho - 9) / 3)
 
     return _axis(1e3, 2.5e15, for_density), _axis(0.01 * MEV / BOLTZMANN, 160 * MEV / BOLTZMANN, lambda log_t: 30)
 

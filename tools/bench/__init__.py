@@ -22,6 +22,7 @@ SPECIAL = {
     "athena": athena.measure,
     "checkpoint": checkpoint.measure,
     "helmholtz": overheads.helmholtz,
+    "lattimer-swesty": overheads.lattimer_swesty,
     "limiter": overheads.limiter,
     "monopole": overheads.monopole,
     "refinement": overheads.refinement,

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from time import perf_counter
 
-from castro import Simulation
+import numpy as np
+
+from castro import Cells, Primitive, Problem, Simulation
 
 WARM_UP_STEPS = 2
 STEPS_A_REPEAT = 5
@@ -43,6 +45,41 @@ def helmholtz(options: argparse.Namespace, folder: Path) -> None:
         for eos in (["eos.name=gamma_law"], [])
     )
     _report("with the Helmholtz EOS", _step_ratios(plain, featured, STEPS_A_REPEAT * options.repeats))
+
+
+class _BouncingCore(Problem):
+    """Roughly a core at bounce, from uniform nuclear matter out to iron. It falls, so every cell changes each step."""
+
+    def initial_state(self, cells: Cells) -> Primitive:
+        depth = 1 / (1 + (cells.radius / 1e6) ** 2)
+        return Primitive(
+            density=3e14 * depth**2,
+            temperature=1.4e11 * depth**0.5,
+            velocity=[-2e3 * x * np.sqrt(depth) for x in cells.position],
+            auxiliaries={"Ye": 0.45 - 0.17 * depth**0.25},
+        )
+
+
+def lattimer_swesty(options: argparse.Namespace, folder: Path) -> None:
+    """On the grid of the Helmholtz case, shrunk to 1 km cells. Both gases carry Ye."""
+    inputs = {
+        "max_step": 1000,
+        "amr.n_cell": "96 96 96",
+        "amr.max_grid_size": 96,
+        "geometry.prob_lo": "0 0 0",
+        "geometry.prob_hi": "9.6e6 9.6e6 9.6e6",
+        "castro.lo_bc": "3 3 3",
+        "castro.hi_bc": "2 2 2",
+        "castro.init_shrink": 1,
+        "network.auxiliaries": "Ye",
+        "amr.plot_files_output": 0,
+        "amr.checkpoint_files_output": 0,
+    }
+    plain, featured = (
+        Simulation(inputs | {"eos.name": name}, options.set, problem=_BouncingCore())
+        for name in ("gamma_law", "lattimer_swesty")
+    )
+    _report("with the Lattimer-Swesty EOS", _step_ratios(plain, featured, STEPS_A_REPEAT * options.repeats))
 
 
 def limiter(options: argparse.Namespace, folder: Path) -> None:
