@@ -4,14 +4,16 @@ import os
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats
+from .constants import BOLTZMANN, MEV
 from .errors import CastroError, Notice, abridged
 from .fluid.gas import Primitive
 from .networks.species import Species, long_name, short_name
@@ -21,6 +23,13 @@ MAX_FILE_BYTES = 2**26
 QUANTITIES = ("density", "temperature", "pressure", "velocity")
 SUM_TOLERANCE = 1e-3  # of the mass fractions, which files give to a few digits
 SPREADSHEET_ERROR = re.compile(r'\s*"?#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)')  # which is no comment
+UNITS = {
+    "radius": {"cm": 1.0, "km": 1e5},
+    "velocity": {"cm/s": 1.0, "km/s": 1e5},
+    "density": dict.fromkeys(("g/cm^3", "g/cm3", "g/cc"), 1.0),
+    "temperature": {"K": 1.0, "GK": 1e9, "MeV": MEV / BOLTZMANN},
+}
+SYMBOLS = {"r": "radius", "v": "velocity", "rho": "density", "t": "temperature"} | {name: name for name in UNITS}
 ELEMENT_SPELLINGS = {"aluminium": "aluminum", "sulphur": "sulfur"}
 
 
@@ -60,9 +69,9 @@ class Model:
             sums = sum((self.columns[name].clip(0) for name in self.species), np.zeros(len(self.coordinate)))
         return float(sums[np.argmax(abs(sums - 1))]) if self.species else 1.0
 
-    def _doubts(self) -> Iterator[str]:
-        if self._unused:
-            yield f"these columns are not used, and match no species: {abridged(', '.join(self._unused), 200)}."
+    def _doubts(self, others: Collection[str]) -> Iterator[str]:
+        if unused := [name for name in self._unused if name not in others]:
+            yield f"these columns are not used, and match no species: {abridged(', '.join(unused), 200)}."
         if abs(self._worst_sum - 1) > SUM_TOLERANCE:
             yield f"the mass fractions of {', '.join(self.species)} sum to {self._worst_sum:.4g} in a row, not to 1."
 
@@ -119,7 +128,8 @@ class Model:
         Path(path).write_text(self.text())
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> "Model":
+    def read(cls, path: str | os.PathLike[str], others: Collection[str] = ()) -> "Model":
+        """`others` are columns, in lower case, that the caller will use itself."""
         header: list[str] = []
         rows: dict[int, list[float]] = {}
         for number, line in enumerate(read_lines(Path(path), MAX_FILE_BYTES), start=1):
@@ -132,12 +142,14 @@ class Model:
                 raise CastroError(f"{path}:{number}: {abridged(words[values.index(None)])!r} is not a number.")
             elif not rows and line.strip("#,; \t"):
                 header.append(" ".join(line.strip("#,; \t").split()))
-        names = _column_names(header, len(rows), path)
+        headings = _headings_with_units(header)
+        names = _column_names(headings.header if headings else header, len(rows), path)
         for number, row in rows.items():
             if len(row) != len(names) + 1:
                 hint = " If a comma is a decimal point there, write a point." if len(row) > len(names) + 1 else ""
                 raise CastroError(f"{path}:{number}: expected {len(names) + 1} numbers, but found {len(row)}.{hint}")
         table = np.array(list(rows.values()))
+        table = (table * headings.units)[:, headings.order] if headings else table
         model = cls(table[:, 0], dict(zip(names, table[:, 1:].T)))
         for holds, rule in (
             (np.isfinite(table).all(axis=1), "a number is too large"),
@@ -149,7 +161,7 @@ class Model:
         ):
             if not holds.all():
                 raise CastroError(f"{path}:{list(rows)[np.argmin(holds)]}: {rule}.")
-        for doubt in model._doubts():
+        for doubt in model._doubts(others):
             warnings.warn(f"{path}: {doubt}", Notice, stacklevel=2)
         return model
 
@@ -162,6 +174,26 @@ def _names_density(line: str) -> bool:
     """Whether a line of the header is that name, or the list of all names."""
     words = _words(line.lower())
     return words == ["density"] or {"density", "temperature"} <= {*words[1:]}
+
+
+class _Headings(NamedTuple):
+    header: list[str]  # as Castro would write it
+    units: list[float]  # of each column, in CGS
+    order: list[int]  # of the columns, with the coordinate first
+
+
+def _headings_with_units(header: list[str]) -> _Headings | None:
+    """From a last line such as `mass (Msun), r (km), rho (g/cm^3), T (MeV), Ye`."""
+    found = [re.fullmatch(r"\s*([^()]*?)\s*(?:\(([^()]*)\))?\s*", part) for part in "".join(header[-1:]).split(",")]
+    columns = [(SYMBOLS.get(each[1].lower(), each[1]), each[2]) for each in found if each]
+    names = [name for name, unit in columns if unit]
+    if len(columns) < len(found) or not {"radius", "density", "temperature"} <= {*names}:
+        return None
+    if unknown := [f"{name} ({unit})" for name, unit in columns if name in UNITS and unit not in UNITS[name]]:
+        raise CastroError(f"a model cannot have {abridged(unknown[0])}. Give that column in CGS.")
+    order = sorted(range(len(columns)), key=lambda number: columns[number][0] != "radius")
+    lines = [f"num of variables = {len(order) - 1}", *(columns[number][0] for number in order[1:])]
+    return _Headings(lines, [UNITS[name][unit] if name in UNITS else 1.0 for name, unit in columns], order)
 
 
 def _column_names(header: list[str], rows: int, path: object) -> list[str]:

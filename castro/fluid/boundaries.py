@@ -29,7 +29,7 @@ class Boundaries:
             for axis in range(geometry.dims)
             for side in (0, 1)
         }
-        self.codes = codes
+        self.codes, self._geometry = codes, geometry
         self.mirrors = {face: code >= SYMMETRY for face, code in codes.items() if code != PERIODIC}
         outflow = {face for face, code in codes.items() if code == OUTFLOW}
         self.ambient_faces = {
@@ -44,6 +44,12 @@ class Boundaries:
 
     def is_wall(self, face: Face) -> bool:
         return self.mirrors.get(face, False)
+
+    def copies_about(self, center: Sequence[float]) -> int:
+        """How often the domain fits in the whole body, by its symmetry planes through a centre."""
+        corners, curved = (self._geometry.lo, self._geometry.hi), self._geometry.coord_sys
+        planes = (face for face, code in self.codes.items() if code == SYMMETRY and (face.axis or not curved))
+        return 2 ** sum(corners[face.side][face.axis] == center[face.axis] for face in planes)
 
     def _signs(self, face: Face, components: int, first_vector: int) -> Floats:
         signs = np.ones(components)

@@ -29,6 +29,7 @@ class Catalog:
     derived: dict[str, Derivation] = field(default_factory=dict)
     stored: dict[str, Derivation] = field(default_factory=dict)  # plotted as state, though kept beside it
     level_fields: set[str] = field(default_factory=set)  # those that `stored` reads
+    other_pressures: list[str] = field(default_factory=list)  # derived fields that gravitate as the gas's pressure does
 
     @property
     def state_names(self) -> list[str]:

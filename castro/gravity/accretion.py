@@ -10,7 +10,6 @@ from ..mesh import regions
 from ..mesh.batch import Batch
 from ..mesh.exact_sum import ExactSums
 from ..package import Account, Context
-from ..parameters.settings import SYMMETRY
 
 REACH = 2  # cells on each side of the centre
 ACCRETED = Account(("accreted_mass", "accreted_energy"), ("g", "erg"))
@@ -18,12 +17,8 @@ ACCRETED = Account(("accreted_mass", "accreted_energy"), ("g", "erg"))
 
 class Accretion:
     def __init__(self, context: Context) -> None:
-        self._context, geometry = context, context.geometry
-        # The domain's mirror images accrete too, across each symmetry plane through the centre.
-        planes = [face for face, code in context.boundaries.codes.items() if code == SYMMETRY]
-        center, corners = context.catalog.center, (geometry.lo, geometry.hi)
-        through_center = [face for face in planes if corners[face.side][face.axis] == center[face.axis]]
-        self._copies = 2 ** sum(face.axis > 0 or not geometry.coord_sys for face in through_center)
+        self._context = context
+        self._copies = context.boundaries.copies_about(context.catalog.center)  # mirror images accrete too
 
     @property
     def gained_mass(self) -> float:

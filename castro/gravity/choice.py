@@ -7,6 +7,7 @@ from .monopole import MonopoleGravity
 from .parameters import Coupling, Solver
 from .poisson import PoissonGravity
 from .profile import Extents, Shells
+from .relativity import EffectivePotential
 from .symmetry import Symmetry
 
 
@@ -35,6 +36,20 @@ def make_field(solver: Solver, coupling: Coupling, context: Context) -> GravityF
         return GravityField(setup)
     symmetry = Symmetry(geometry, context.boundaries.codes, center)
     shells = Shells(symmetry, solver.drdxfac, setup.kernels, Extents(symmetry))
+    field = _self_gravity(setup, shells, solver, context)
+    if solver.effective_potential:
+        if symmetry.dimension != 3 or (geometry.coord_sys and geometry.lo[0]):
+            raise InputError(
+                "gravity.effective_potential = 1 needs a 1D spherical, r-z or 3D domain that holds the centre, with no "
+                "axis that is periodic or between two symmetry planes.",
+                "gravity.effective_potential",
+            )
+        field.relativity = EffectivePotential(shells, context.catalog)
+    return field
+
+
+def _self_gravity(setup: FieldSetup, shells: Shells, solver: Solver, context: Context) -> GravityField:
+    geometry, symmetry = context.geometry, shells.symmetry
     if solver.gravity_type == "PoissonGrav":
         if solver.direct_sum_bcs and (len(symmetry.open_axes) < 3 or min(geometry.n_cell) < 2):
             raise InputError(

@@ -11,6 +11,7 @@ from ..amr.level import Level
 from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
 from ..mesh.multifab import MultiFab, in_tiles
+from .relativity import EffectivePotential
 from .symmetry import radial_frame
 
 # A level's fields: the acceleration at its newest time, with three components, and the gas's own potential.
@@ -38,6 +39,7 @@ class GravityField:
 
     saved_fields: tuple[str, ...] = ()  # what a checkpoint must hold
     stored_components = 3  # for each cell, beside the state and the mass fluxes
+    relativity: EffectivePotential | None = None  # a correction to self-gravity
 
     def __init__(self, setup: FieldSetup) -> None:
         self._setup, self.margin = setup, setup.margin

@@ -1,22 +1,19 @@
 """The monopole approximation (Almgren et al. 2010, sections 4 and 6.2.2): g = -G M(r) / r^2."""
 
-import math
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
 from ..constants import GRAVITATIONAL_CONSTANT
 from ..mesh.batch import batches
 from ..mesh.multifab import MultiFab
 from .field import GRAVITY, POTENTIAL, FieldSetup, GravityField
-from .profile import RadialProfile, Shells, bin_cells
+from .profile import RadialProfile, Shells, Weighted, bin_cells, enclosed
 
 OTHER_BUFFER = "other gravity"
-Weighted = list[tuple[float, RadialProfile]]
 
 
 class MonopoleGravity(GravityField):
@@ -58,37 +55,25 @@ class MonopoleGravity(GravityField):
         return profiles
 
     def _pull(self, profiles: Weighted, nodes: Floats, shell: float) -> Floats:
-        """g / r at some radii, half a shell apart. It is smooth at the centre, and constant in a uniform ball.
-
-        A shell holds whole samples, so its volume is only roughly right. The mass that goes with the
-        volume of the true sphere is free of that noise.
-        """
+        """g / r at some radii, half a shell apart. It is smooth at the centre, and constant in a uniform ball."""
         edges = shell * np.arange(max(int(nodes[0] / shell) - 8, 0), int(nodes[-1] / shell) + 9)
-        mass, volume = np.sum([weight * profile.within(edges) for weight, profile in profiles], axis=0)
-        geometry = self._symmetry.geometry
-        sphere = 4 * math.pi / 3 * (nodes**3 - (geometry.lo[0] ** 3 if geometry.dims == 1 else 0))
-        whole = (nodes < self._symmetry.inscribed_radius - shell * self._samples) & (
-            geometry.dims != 2 or geometry.lo[0] == 0
-        )
-        enclosed = np.where(whole, np.interp(sphere, volume, mass), np.interp(nodes**3, edges**3, mass))
-        pull = -GRAVITATIONAL_CONSTANT * enclosed / nodes.clip(0.5 * shell) ** 3
+        mass = enclosed(profiles, edges, nodes, self._symmetry, shell * self._samples)
+        pull = -GRAVITATIONAL_CONSTANT * mass / nodes.clip(0.5 * shell) ** 3
         pull[0] = pull[0] if nodes[0] else pull[1]
         return pull
 
     def _update(self, level: Level, state: MultiFab, time: float, with_potential: bool) -> None:
         with level.comm.timers("gravity"):
-            geometry, field, profiles = level.geometry, self._vector(level, GRAVITY), self._profiles(level, state, time)
-            spacing = 0.5 * geometry.dx[: geometry.dims].min() / self._samples
-            nearest, farthest = self._shells.extents.of(level.grids, GHOSTS)
-            first = max(int(nearest / spacing) - 1, 0)
-            nodes = spacing * np.arange(first, int(farthest / spacing) + 3)
-            table = self._pull(profiles, nodes, 2 * spacing)
+            field, profiles = self._vector(level, GRAVITY), self._profiles(level, state, time)
+            first, spacing, nodes = self._shells.nodes(level)
+            newtonian = self._pull(profiles, nodes, 2 * spacing)
+            table = newtonian + self.relativity.pull(level, nodes) if self.relativity else newtonian
             if not np.array_equal(table, self._tables.get(field, ())):  # often the last step left it right
                 self._spread(level, field, table, per_node=1 / spacing, first_node=first, add=False)
                 self._close(level, field)
                 self._tables[field] = table
             if with_potential:
-                self._set_potential(level, profiles, nodes, table)
+                self._set_potential(level, profiles, nodes, newtonian)
 
     def _set_potential(self, level: Level, profiles: Weighted, nodes: Floats, pull: Floats) -> None:
         outermost = sum(weight * profile.potential(nodes[-1:]) for weight, profile in profiles)

@@ -14,6 +14,7 @@ from ..fluid.derived import length
 from ..fluid.state import Catalog, State
 from ..fluid.totals import integrate
 from ..fluid.watch import Share
+from ..mesh.multifab import MultiFab
 from ..package import UNINVOLVED, Configuration, Context, Integral, Package, Predicted, Step
 from ..parameters.foreign import Switch, UpstreamKeys
 from . import parameters
@@ -37,6 +38,8 @@ class Gravity(Package):
         self._is_poisson = self._solver.gravity_type == "PoissonGrav"
         self._accretes = self._coupling.use_point_mass and self._coupling.point_mass_fix_solution
         predicted_state = Predicted.DENSITY if self._is_poisson else Predicted.UNUSED
+        if self._solver.effective_potential:
+            predicted_state = Predicted.CLEAN
         self.traits = replace(UNINVOLVED, predicted_state=predicted_state, changes_density=self._accretes)
         self.accounts = (ACCRETED, WORK) if self._accretes else (WORK,)
         self._domain = [*configuration.geometry.lo, *configuration.geometry.hi]
@@ -44,6 +47,12 @@ class Gravity(Package):
         self._drawn_in = 0.0  # the mass that has come in through outflow faces, since this process started
 
     def check(self) -> None:
+        is_self_gravity = self._solver.gravity_type not in (None, "ConstantGrav") and not self._coupling.use_point_mass
+        if self._solver.effective_potential and self._coupling.do_grav is not False and not is_self_gravity:
+            raise InputError(
+                "gravity.effective_potential = 1 needs MonopoleGrav or PoissonGrav, and no point mass.",
+                "gravity.effective_potential",
+            )
         if self._solver.gravity_type is not None:
             return
         if self._coupling.do_grav:
@@ -56,9 +65,11 @@ class Gravity(Package):
     def connect(self, context: Context) -> None:
         self._context, self.field = context, make_field(self._solver, self._coupling, context)
         self._sources = GravitySources(self._coupling.grav_source_type, self.field.axes, context)
+        self._relativity = self.field.relativity
+        self._levels: Sequence[Level] = ()
         self._inflow = Share(context.catalog, INFLOW_SHARE, "density")
         self.saved_fields = self.field.saved_fields
-        self.stored_components = self.field.stored_components + len(self.field.axes) + 1
+        self.stored_components = self.field.stored_components + len(self.field.axes) + 1 + 4 * bool(self._relativity)
         self._add_fields(context.catalog)
         self._energy = Integral("gravitational_energy", "erg", _energy_density)
         total = Integral("total_energy", "erg", lambda state: state["rho_E"] + _energy_density(state))
@@ -91,8 +102,12 @@ class Gravity(Package):
 
     def begin_level_step(self, level: Level) -> None:
         self.field.begin(level)
+        if self._relativity:
+            with level.comm.timers("gravity"):
+                self._relativity.begin(self._levels[level.index :])
 
     def prepare_old(self, step: Step) -> None:
+        self._update_relativity(step.level, step.level.old, step.start)
         step.acceleration = self.field.of_old_state(step.level, step.start)
         if self._sources.needs_mass_flux:
             step.mass_flux = step.level.field("mass flux", step.level.geometry.dims, self.field.margin)
@@ -101,7 +116,13 @@ class Gravity(Package):
         self._sources.predict(step)
 
     def prepare_new(self, step: Step) -> None:
+        self._update_relativity(step.level, step.level.new, step.end)
         self.field.of_new_state(step.level, step.end)
+
+    def _update_relativity(self, level: Level, state: MultiFab, time: float) -> None:
+        if self._relativity:
+            with level.comm.timers("gravity"):
+                self._relativity.update(level, state, time)
 
     def correct(self, step: Step) -> None:
         self._sources.correct(step, step.level.fields[GRAVITY])
@@ -125,11 +146,15 @@ class Gravity(Package):
         return bool(former_fields)
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
+        self._levels = levels
         if base == 0:
             self._follow_center()
         self.field.regridded(levels, base)
 
     def update_fields(self, levels: Sequence[Level]) -> None:
+        if self._relativity:
+            with levels[0].comm.timers("gravity"):
+                self._relativity.update_all(levels)
         self.field.update_fields(levels)
 
     def start(self, levels: Sequence[Level]) -> None:

@@ -18,6 +18,7 @@ class Solver:
     const_grav: float = parameter(
         0.0, "For ConstantGrav, the signed acceleration along the last axis, in cm/s^2", at_least=-1e100, at_most=1e100
     )
+    effective_potential: bool = parameter(False, "Replace the monopole of self-gravity with that of general relativity")
     drdxfac: int = parameter(1, "Shells of the radial profile, and samples, in a cell's width", at_least=1, at_most=64)
     max_multipole_order: int = parameter(
         0, "The highest multipole in PoissonGrav's boundary values", at_least=0, at_most=40

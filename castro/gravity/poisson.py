@@ -260,6 +260,10 @@ class PoissonGravity(GravityField):
         for axis in self.axes:
             minus_gradient = potential.minus_gradient(axis, finer[0].junctions[0] if finer else None, mismatch)
             potential.to_vectors.run(minus_gradient, field.data[axis : axis + 1])
+        if self.relativity:
+            first, spacing, nodes = self._shells.nodes(level)
+            excess = self.relativity.pull(level, nodes)
+            self._spread(level, field, excess, per_node=1 / spacing, first_node=first, add=True)
         self._add_point_mass(level, field)
         if potential.ghost_fill and level.coarser:
             old, new = (self._vector(level.coarser, each) for each in (START_GRAVITY, GRAVITY))

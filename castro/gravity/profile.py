@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._kernels.select import Kernels
+from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..constants import GRAVITATIONAL_CONSTANT
@@ -45,6 +46,22 @@ class RadialProfile:
             np.interp(radii**dimension, self.radii**dimension, values) for values in (self.mass, outside)
         )
         return inside * unit_potential(radii) + outside
+
+
+Weighted = list[tuple[float, RadialProfile]]
+
+
+def enclosed(profiles: Weighted, edges: Floats, radii: Floats, symmetry: Symmetry, margin: float) -> Floats:
+    """The mass within some radii, from the profiles at the edges of shells.
+
+    A shell holds whole samples, so its volume is only roughly right. The mass that goes with the volume of the true
+    sphere is free of that noise, wherever the sphere lies within the body by a margin.
+    """
+    mass, volume = np.sum([weight * profile.within(edges) for weight, profile in profiles], axis=0)
+    geometry = symmetry.geometry
+    sphere = 4 * math.pi / 3 * (radii**3 - (geometry.lo[0] ** 3 if geometry.dims == 1 else 0))
+    whole = (radii < symmetry.inscribed_radius - margin) & (geometry.dims != 2 or geometry.lo[0] == 0)
+    return np.where(whole, np.interp(sphere, volume, mass), np.interp(radii**3, edges**3, mass))
 
 
 class Extents:
@@ -85,6 +102,13 @@ class Shells(NamedTuple):
     samples: int
     kernels: Kernels
     extents: Extents
+
+    def nodes(self, level: Level) -> tuple[int, float, Floats]:
+        """Radii that span a level and its ghost cells, after the first's number and their spacing."""
+        spacing = 0.5 * level.geometry.dx[: level.geometry.dims].min() / self.samples
+        nearest, farthest = self.extents.of(level.grids, GHOSTS)
+        first = max(int(nearest / spacing) - 1, 0)
+        return first, spacing, spacing * np.arange(first, int(farthest / spacing) + 3)
 
     def move(self, center: Sequence[float]) -> None:
         """A slab's potential is exact about any point, so its centre stays."""

@@ -1,6 +1,8 @@
 """The one list of the shipped packages, in the order in which they act. A user's own follow them."""
 
 from ..center.package import MovingCenter
+from ..collapse.neutrino_pressure import NeutrinoPressure
+from ..collapse.package import CoreCollapse
 from ..gravity.hydrostatic_faces import HydrostaticFaces
 from ..gravity.package import Gravity
 from ..hooks.ambient import Ambient
@@ -14,10 +16,12 @@ from ..sponge.package import Sponge
 
 SHIPPED: tuple[type[Package], ...] = (
     ProblemSource,
+    NeutrinoPressure,
     Hydro,
     Gravity,
     Sponge,
     Reactions,
+    CoreCollapse,
     HydrostaticFaces,
     Ambient,
     MovingCenter,
