@@ -32,6 +32,7 @@ class CoreCollapse(castro.Problem):
             "eos.name": "lattimer_swesty",
             "network.auxiliaries": "Ye",
             "gravity.gravity_type": "MonopoleGrav",
+            "castro.grav_source_type": 4,  # the star stays in place, and the shock has a hundredth of gravity's work
             "collapse.enabled": 1,
             "collapse.stop_after_bounce": 5e-3,
         }
@@ -66,6 +67,3 @@ class CoreCollapse(castro.Problem):
             auxiliaries={"Ye": np.interp(r, rows, columns.get("ye", 0.5 + 0 * rows))},
         )
         return gas if self.model_name else replace(gas, auxiliaries={"Ye": cells.evaluate(gas)["fitted_Ye"]})
-
-    def maximum_of_density(self, cells: castro.Cells, state: castro.State) -> np.ndarray:
-        return state.density

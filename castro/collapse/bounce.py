@@ -1,7 +1,7 @@
 """The bounce: the first time that the core holds shocked gas (Liebendoerfer 2005)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..fluid.extremes import find_extreme
 from ..fluid.state import State
 from ..fluid.totals import integrate
 from ..package import Context, Integral
-from .matter import entropy_per_baryon
+from .matter import entropy_per_baryon, max_density
 
 SHOCKED_ENTROPY = 3.0  # for each baryon
 CORE_DENSITY, CORE_RADIUS = 1e12, 3e6
@@ -34,10 +34,9 @@ class Bounce:
     bounce_time: float = 0.0
     inner_core_mass: float = 0.0  # within the first shocked cell's centre
 
-    def watch(self, level: Level, time: float, context: Context) -> None:
-        """After each step of the finest level, since the shock crosses a tenth of the core in a coarse step."""
-        densest = context.kernels.multigrid.largest(level.layout.tiles, level.new.data[:1], level.comm.threads)
-        self.peak_density = max(self.peak_density, level.comm.maximum(densest)[0])
+    def watch(self, levels: Sequence[Level], time: float, context: Context) -> None:
+        """Look at some levels that end with the finest. Their newest states are at that time."""
+        self.peak_density = max(self.peak_density, *(max_density(level, level.new) for level in levels))
         if self.bounce_time or self.peak_density < CORE_DENSITY:
             return
         self.trapping_time = self.trapping_time or time
@@ -46,15 +45,15 @@ class Bounce:
             in_core = (state.density > CORE_DENSITY) & (state["radius"] < CORE_RADIUS)
             return np.where(in_core, entropy_per_baryon(state), 0) if in_core.any() else 0 * state.density
 
-        levels, catalog = list(_with_coarser(level)), context.catalog
-        entropy, place = find_extreme(core_entropy, levels[:1], catalog)
+        catalog = context.catalog
+        entropy, place = find_extreme(core_entropy, levels, catalog)
         if entropy > SHOCKED_ENTROPY:
             radius = math.dist(place, catalog.center[: len(place)])
 
             def inside(state: State) -> Floats:
                 return state.density * (0.5 + (radius - state["radius"]) / state._batch.geometry.dx[0]).clip(0, 1)
 
-            mass = integrate([Integral("mass", "g", inside)], levels, catalog)["mass"]
+            mass = integrate([Integral("mass", "g", inside)], [*_with_coarser(levels[-1])], catalog)["mass"]
             self.bounce_time, self.inner_core_mass = time, mass * context.boundaries.copies_about(catalog.center)
 
     def describe(self) -> str:

@@ -13,8 +13,8 @@ from ..constants import LIGHT_SPEED, MEV, PLANCK
 from ..fluid.gas import Source
 from ..fluid.layout import ENERGY
 from ..fluid.state import State
-from ..package import Configuration, Context, SourcePackage, Step, StepLimit
-from .matter import NEUTRINOS, temperature_in_mev
+from ..package import Configuration, Context, SourcePackage, Step, StepLimit, Traits
+from .matter import NEUTRINOS, max_density, temperature_in_mev
 from .parameters import Collapse
 
 FIELD = "neutrino_pressure"
@@ -23,6 +23,7 @@ PRESSURE_UNIT = 4 * math.pi * MEV**4 / (3 * (PLANCK * LIGHT_SPEED) ** 3)
 
 class NeutrinoPressure(SourcePackage):
     description = "the neutrinos' pressure"
+    traits = Traits(reads_fields=False, changes_density=False)
 
     def __init__(self, configuration: Configuration) -> None:
         settings = configuration.read(Collapse)
@@ -62,9 +63,7 @@ class NeutrinoPressure(SourcePackage):
 
     def sources(self, step: Step) -> None:
         """A level does nothing in a step that it starts with no trapped gas."""
-        level = step.level
-        densest = self.context.kernels.multigrid.largest(level.layout.tiles, level.old.data[:1], level.comm.threads)
-        self._acts = level.comm.maximum(densest)[0] > self._trapping_density
+        self._acts = max_density(step.level, step.level.old) > self._trapping_density
         if self._acts:
             super().sources(step)
 

@@ -9,11 +9,18 @@ from ..errors import InputError
 from ..package import UNINVOLVED, Configuration, Context, Package, Step
 from .bounce import Bounce
 from .deleptonization import Deleptonization, YeFit
-from .matter import NEUTRINOS
+from .matter import NEUTRINOS, max_density
 from .parameters import Collapse
 
 KEY = "collapse.enabled"
 BURST_TIME = 1e-2  # after the bounce, by which a real core has lost many neutrinos from behind its shock
+COLUMNS = {
+    "max_density": "g/cm^3",
+    "peak_density": "g/cm^3",
+    "trapping_time": "s",
+    "bounce_time": "s",
+    "inner_core_mass": "g",
+}
 
 
 class CoreCollapse(Package):
@@ -21,7 +28,7 @@ class CoreCollapse(Package):
     INCIDENTAL_KEYS = ("collapse.stop_after_bounce",)
     traits = UNINVOLVED
     accounts = (NEUTRINOS,)
-    other_columns = {"peak_density": "g/cm^3", "trapping_time": "s", "bounce_time": "s", "inner_core_mass": "g"}  # noqa: RUF012
+    other_columns = COLUMNS
     stored_components = 1
 
     def __init__(self, configuration: Configuration) -> None:
@@ -41,13 +48,14 @@ class CoreCollapse(Package):
     def finish_step(self, step: Step) -> None:
         if not self._settings.freeze_ye:
             self._deleptonization.act(step, bool(self._bounce.bounce_time))
-        if step.level.inner is None:
-            self._bounce.watch(step.level, step.end, self._context)
+        if step.level.inner is None:  # in a coarse step, the shock would cross much of the core
+            self._bounce.watch([step.level], step.end, self._context)
 
     def start(self, levels: Sequence[Level]) -> None:
         self._stop_if_due(levels[0].time)
 
     def after_coarse_step(self, levels: Sequence[Level], dt: float) -> None:
+        self._bounce.watch(levels, levels[0].time, self._context)
         if not self._bounce.bounce_time:
             return
         since = levels[0].time - self._bounce.bounce_time
@@ -65,7 +73,8 @@ class CoreCollapse(Package):
             self.stop_reason = self._bounce.describe()
 
     def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
-        return asdict(self._bounce)
+        densest = max(max_density(level, level.new) for level in levels)
+        return {"max_density": densest} | asdict(self._bounce) | {"peak_density": max(densest, self._bounce.peak_density)}
 
     def saved_state(self) -> dict[str, Any]:
         return asdict(self._bounce)

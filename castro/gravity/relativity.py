@@ -33,9 +33,10 @@ Profiles = list[RadialProfile]  # of rho, rho e, p and rho v
 def excess_pull(radii: Floats, mass: Floats, energy: Floats, pressure_volume: Floats, momentum: Floats) -> Floats:
     """g / r less Newton's, from the integrals of rho, rho e, p and rho v within some radii that start at 0."""
     r, middles, shell_mass = radii[1:], 0.5 * (radii[1:] + radii[:-1]), np.diff(mass)
+    has_gas = shell_mass > 0
 
     def mean(integral: Floats, weights: Floats) -> Floats:
-        return np.interp(r, middles, np.diff(integral) / np.where(weights > 0, weights, np.inf))
+        return np.interp(r, middles[has_gas], np.diff(integral)[has_gas] / weights[has_gas])
 
     kinetic, shell_energy = mean(momentum, shell_mass) ** 2 / C_SQUARED, shell_mass + np.diff(energy) / C_SQUARED
     gamma = np.ones(len(radii))
@@ -110,5 +111,4 @@ class EffectivePotential:
     def pull(self, level: Level, nodes: Floats) -> Floats:
         """The excess of g / r at some radii. Beyond the gas, it is that of a point."""
         radii, excess = self._tables[level]
-        softening = radii[1] ** 3
-        return np.interp(nodes, radii, excess * (radii**3 + softening)) / (nodes**3 + softening)
+        return np.interp(nodes, radii, excess) * (radii[-1] / nodes.clip(radii[-1])) ** 3
