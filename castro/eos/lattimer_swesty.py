@@ -1,7 +1,7 @@
 """Hot, dense matter in nuclear statistical equilibrium: the liquid-drop model of Lattimer & Swesty (1991)."""
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,13 +11,12 @@ from ..constants import ATOMIC_MASS_UNIT, MEV
 from ..mesh.cores import thread_count, usable_cores
 from ..parameters.declaration import parameter
 from .cache import cached
-from .compiled import CompiledEquationOfState
-from .interface import Composition, Thermodynamics
+from .interface import Composition
 from .lattimer_swesty_table import ELECTRON_FRACTIONS, FIELDS, Table, axes, compute_planes
 from .liquid_drop import LiquidDrop
-from .nuclear_fields import EXTRA_FIELDS, NuclearFields, electron_fraction
+from .nuclear_fields import EXTRA_FIELDS, NuclearFields, NuclearMatter
 
-TABLE_VERSION = 2  # this changes whenever the table would
+TABLE_VERSION = 3  # this changes whenever the table would
 ENERGY_SHIFT = 2 * MEV / ATOMIC_MASS_UNIT  # cold iron has the least energy, about -0.9 MeV a baryon
 
 
@@ -46,31 +45,28 @@ def own_table(model: LattimerSwestyParameters) -> Table:
     return cached(f"lattimer-swesty-{TABLE_VERSION}-{stiffness:g}-{binding}.h5", compute)
 
 
-class LattimerSwesty(CompiledEquationOfState):
+class LattimerSwesty(NuclearMatter):
     extra_fields = EXTRA_FIELDS
 
     def __init__(self, model: LattimerSwestyParameters, ye_number: int = 0) -> None:
-        """`ye_number` is the place of the electron fraction among the auxiliaries."""
         table, (density, temperature) = own_table(model), axes()
         free_energy = table["free_energy"].copy()
-        super().__init__(FreeEnergy(density, temperature, ELECTRON_FRACTIONS, free_energy, ENERGY_SHIFT, ye_number))
+        kernel = FreeEnergy(density, temperature, ELECTRON_FRACTIONS, free_energy, ENERGY_SHIFT, ye_number)
+        super().__init__(kernel, ye_number)
         fields = {name: table[name].copy().swapaxes(1, 2) for name in FIELDS}
         self._fields = NuclearFields(np.log(density.sites), np.log(temperature.sites), ELECTRON_FRACTIONS, fields)
-        self._ye_number = ye_number
 
     def extra(self, name: str, density: Floats, temperature: Floats, composition: Composition) -> Floats:
         def field(name: str) -> Floats:
             return self._fields.at(name, density, temperature, composition)
 
+        def of_nuclei(name: str) -> Floats:
+            return field(f"Xh {name}") / field("Xh").clip(1e-100)
+
         if name == "munu":
             return field("mu_e") + field("mu_p") - field("mu_n")
-        if name in ("Abar", "Zbar"):
-            return field(f"Xh {name}") / field("Xh").clip(1e-100)
+        if name == "Abar":
+            return of_nuclei("A")
+        if name == "Zbar":
+            return of_nuclei("A") * of_nuclei("Z/A")
         return field(name) if name in EXTRA_FIELDS else super().extra(name, density, temperature, composition)
-
-    def _solve(
-        self, known: int, given: Floats, wanted: Floats, guess: Floats, composition: Composition
-    ) -> Thermodynamics:
-        """The kernel finds Ye by its place, which a composition from outside the run need not keep."""
-        in_place = dict.fromkeys(map(str, range(self._ye_number + 1)), electron_fraction(composition))
-        return super()._solve(known, given, wanted, guess, replace(composition, auxiliaries=in_place))

@@ -23,7 +23,8 @@ KEPT_STIFFNESS = 0.05  # the share of the leptons' dp/drho that mixed phases kee
 KEPT_HEAT_CAPACITY = 0.5  # the least share of the leptons' that any matter has
 LARGEST_JUMP = 0.1  # MeV a baryon. The model's own jumps are smaller, so a larger one is a phase that was not found.
 # A and Z mean nothing where there are no nuclei, so they are mixed and interpolated with the nuclei's mass as a weight.
-FIELDS = ("Xn", "Xp", "Xa", "Xh", "Xh Abar", "Xh Zbar", "mu_e", "mu_p", "mu_n")
+# Keeping Z / A rather than Z makes the protons add up to Ye between the nodes too.
+FIELDS = ("Xn", "Xp", "Xa", "Xh", "Xh A", "Xh Z/A", "mu_e", "mu_p", "mu_n")
 NODE = np.dtype([("free_energy", float), *((name, np.float32) for name in FIELDS)])
 Table = NDArray[np.void]  # of NODE, indexed [ye, density, temperature]
 
@@ -82,7 +83,7 @@ def compute_planes(model: LiquidDrop, electron_fractions: Floats, threads: int) 
 
     def plane(ye: float, b: Baryons) -> Table:
         light, mu_e = leptons.at(n * ye)
-        sizes = b.x_heavy * b.mass_number, b.x_heavy * b.charge
+        sizes = b.x_heavy * b.mass_number, b.x_heavy * b.charge / b.mass_number.clip(1e-100)
         fields = np.array([b.x_n, b.x_p, b.x_alpha, b.x_heavy, *sizes, mu_e, b.mu_p, b.mu_n])
         free_energy, fields = maxwell_construction(n, b.free_energy + light, fields)
         spline = _stable(n[1:-1], t[1:-1], coefficients(free_energy), coefficients(light))

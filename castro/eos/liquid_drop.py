@@ -46,6 +46,9 @@ class LiquidDrop:
         self._kernel = kernel.LiquidDrop(incompressibility, alpha_binding_energy, ETAS, fermi_integrals(ETAS))
 
     def solve(self, densities: ArrayLike, temperatures: ArrayLike, ye: ArrayLike, threads: int = 1) -> Baryons:
-        """The phase of least free energy on a grid, indexed [ye, density, temperature]. Axes rise, or are numbers."""
+        """The phase of least free energy on a grid, indexed [ye, density, temperature]. Axes rise, or are numbers.
+
+        Nuclei spread from node to node. Those that are about to melt may be found only from a cooler node.
+        """
         n, t, ye = (np.array(axis, float, ndmin=1) for axis in (densities, temperatures, ye))
         return Baryons(*np.moveaxis(self._kernel.solve(n, t, ye, threads), -1, 0))

@@ -1,14 +1,16 @@
-"""The composition and chemical potentials of nuclear matter, under the names of stellarcollapse.org."""
+"""What the tables of nuclear matter share: Ye, and extra fields under the names of stellarcollapse.org."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._kernels.eos.model import Model
 from .._kernels.eos.nuclear_table import interpolate
 from ..arrays import Floats
 from ..errors import CastroError
-from .interface import Composition
+from .compiled import CompiledEquationOfState
+from .interface import Composition, Thermodynamics
 
 # Mass fractions of neutrons, protons, alphas and nuclei; A and Z of the nuclei; and chemical potentials in MeV.
 EXTRA_FIELDS = ("Xn", "Xp", "Xa", "Xh", "Abar", "Zbar", "mu_e", "mu_p", "mu_n", "munu")
@@ -18,6 +20,20 @@ def electron_fraction(composition: Composition) -> Floats:
     if "Ye" not in composition.auxiliaries:
         raise CastroError('nuclear matter needs the auxiliary Ye, as in Composition.of({"X": 1}, Ye=0.4).')
     return composition.auxiliaries["Ye"]
+
+
+class NuclearMatter(CompiledEquationOfState):
+    def __init__(self, model: Model, ye_number: int) -> None:
+        """`ye_number` is the place of the electron fraction among the auxiliaries."""
+        super().__init__(model)
+        self._ye_number = ye_number
+
+    def _solve(
+        self, known: int, given: Floats, wanted: Floats, guess: Floats, composition: Composition
+    ) -> Thermodynamics:
+        """The kernel finds Ye by its place, which a composition from outside the run need not keep."""
+        in_place = dict.fromkeys(map(str, range(self._ye_number + 1)), electron_fraction(composition))
+        return super()._solve(known, given, wanted, guess, replace(composition, auxiliaries=in_place))
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,9 @@ from .._kernels.eos import nuclear_table as kernel
 from ..arrays import Bools, Floats
 from ..constants import ATOMIC_MASS_UNIT, BOLTZMANN, MEV
 from ..errors import CastroError, Notice
-from .compiled import CompiledEquationOfState
 from .interface import Composition, Thermodynamics
 from .inversion import Status
-from .nuclear_fields import EXTRA_FIELDS, NuclearFields
+from .nuclear_fields import EXTRA_FIELDS, NuclearFields, NuclearMatter
 
 AXES = ("logrho", "logtemp", "ye")
 QUANTITIES = ("logpress", "logenergy", "entropy", "gamma")
@@ -68,9 +67,8 @@ def _mend(table: Floats, log_densities: Floats, log_temperatures: Floats) -> lis
     return [f"at {nodes.sum()} of its {nodes.size} nodes {text}." for text, nodes in remedies.items() if nodes.any()]
 
 
-class NuclearTable(CompiledEquationOfState):
+class NuclearTable(NuclearMatter):
     def __init__(self, path: Path, ye_number: int = 0) -> None:
-        """`ye_number` is the place of the electron fraction among the auxiliaries."""
         import h5py
 
         def is_like(name: str, other: str) -> bool:
@@ -100,7 +98,8 @@ class NuclearTable(CompiledEquationOfState):
             raise CastroError(f"{path} is not a stellarcollapse.org table: {error}.") from None
         for remedy in remedies:
             warnings.warn(f"{path}: {remedy}", Notice, stacklevel=2)
-        super().__init__(kernel.NuclearTable(log_densities, log_temperatures, axes[2], table, shift, ye_number))
+        model = kernel.NuclearTable(log_densities, log_temperatures, axes[2], table, shift, ye_number)
+        super().__init__(model, ye_number)
         self._fields = NuclearFields(log_densities, log_temperatures, axes[2], extras)
         self.extra_fields = tuple(extras)
 
