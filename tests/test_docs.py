@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.rst", *sorted((ROOT / "docs").glob("*.rst"))]
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python_examples(page):
     Path("example.py").write_text("\n".join(blocks(page, "python")))
-    assert command("example.py", module=None).stderr == ""
+    assert re.sub(r"yt : \[INFO.*\n", "", command("example.py", module=None).stderr) == ""
 
 
 def follow(page):

@@ -7,9 +7,11 @@ import math
 
 import numpy as np
 
+from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
 from ..constants import LIGHT_SPEED, MEV, PLANCK
+from ..errors import InputError
 from ..fluid.gas import Source
 from ..fluid.layout import ENERGY
 from ..fluid.state import State
@@ -32,6 +34,8 @@ class NeutrinoPressure(SourcePackage):
         self._acts = False
 
     def connect(self, context: Context) -> None:
+        if context.traits.source_ghosts == GHOSTS:  # which leaves none for its gradient
+            raise InputError(f"{self.description} cannot be used with castro.split = 1.", "castro.split")
         super().connect(context)
         context.catalog.derived[FIELD] = self._pressure
         context.catalog.other_pressures.append(FIELD)

@@ -93,6 +93,7 @@ class EquationOfState:
 
     density_range = (1e-100, 1e100)
     temperature_range = (1e-30, 1e30)
+    auxiliary_ranges: Mapping[str, tuple[float, float]] = {}  # by name; only messages use these
     energy_shift = 0.0  # added to the energy, this must make it positive
     extra_fields: tuple[str, ...] = ()  # what else `extra` can tell; each becomes a derived field
 

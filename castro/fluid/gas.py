@@ -87,7 +87,10 @@ class Gas:
 
     def describe_range(self) -> str:
         (thinnest, densest), (coldest, hottest) = self.eos.density_range, self.eos.temperature_range
-        return f"about {thinnest:.3g} to {densest:.3g} g/cm^3, and {coldest:.3g} to {hottest:.3g} K"
+        text = f"about {thinnest:.3g} to {densest:.3g} g/cm^3, and {coldest:.3g} to {hottest:.3g} K"
+        return text + "".join(
+            f"; {name} from {least:.3g} to {most:.3g}" for name, (least, most) in self.eos.auxiliary_ranges.items()
+        )
 
     def _passives(self, given: Primitive | Source, species: str, count: int) -> Floats:
         layout = self.layout

@@ -68,5 +68,5 @@ def as_dataset(snapshot: Any, fields: Sequence[str]) -> Any:
         periodicity=(*outline.geometry.periodic, *[False] * (3 - dims)),
         geometry=snapshot.coordinates,
         axis_order=AXES[snapshot.coordinates],
-        refine_by=2 if dims > 1 else [2, 1, 1],  # or yt would thin a 1D run's fine cells along y
+        refine_by=2 if dims > 1 else np.array([2, 1, 1]),  # or yt would thin a 1D run's fine cells along y
     )

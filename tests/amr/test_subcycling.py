@@ -177,11 +177,26 @@ def test_a_level_appears_and_vanishes_without_changing_totals_or_making_extrema(
         for name in ("mass", "x_momentum", "gas_energy", "mass_A", "mass_B"):
             assert simulation.totals()[name] == pytest.approx(totals[name], rel=1e-13)
         assert abs(finest(now, "xmom")).max() <= abs(finest(start, "xmom")).max(), "the wall mirrors it"
-        assert finest(now, "pressure").min() > 0.5, "the motion that finer cells resolve comes out of the heat"
+        assert finest(now, "pressure").min() > 0
+        heat, heat_before = (np.dot(*each.cells("rho_e")[1:]) for each in (now, start))
+        assert heat < heat_before * (1 + 1e-13), "the motion that finer cells resolve comes out of the heat"
         for field in ("density", "X(A)", "X(B)", "X(C)"):
             assert finest(start, field).min() - 1e-13 <= finest(now, field).min()
             assert finest(now, field).max() <= finest(start, field).max() + 1e-13
     assert levels == [0, 1, 0]
+
+
+@pytest.mark.parametrize("ratio", [2, 4])
+@pytest.mark.parametrize("component", [0, 1, 2])
+def test_a_thin_layer_between_opposed_dense_ones_is_refined_without_speeding_up(component, ratio):
+    def layers(cells):
+        side = np.sign(np.floor(16 * cells.x) - 8)
+        return castro.Primitive(density=1e-6 + abs(side), pressure=1, velocity=list(np.eye(3)[component, :, None] * side))
+
+    window = refine(1, ratio, in_box_lo=0.25, in_box_hi=0.75, start_time=0.5e-3)
+    frozen = {"castro.do_hydro": 0, "castro.fixed_dt": 1e-3, "max_step": 2}
+    result = run(grid(16) | window | frozen, problem=problem(layers)).snapshot()
+    assert result.finest_level == 1 and finest(result, "magvel").max() <= 1 + 1e-9
 
 
 def test_the_step_is_chosen_after_regridding():

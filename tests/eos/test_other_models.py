@@ -175,7 +175,7 @@ def test_the_polytrope_as_a_users_file_carries_sound_at_its_speed():
 def test_the_manuals_compiled_model_runs():
     page = ROOT / "docs/eos.rst"
     Path("my_gas.pyx").write_text(blocks(page, "cython")[0])
-    Path("my_eos.py").write_text(blocks(page, "python")[-1])
+    Path("my_eos.py").write_text(next(block for block in blocks(page, "python") if "my_gas" in block))
     Path("castro").symlink_to(Path(castro.__file__).parent)  # where Cython looks, even if the install is editable
     subprocess.run(
         [sys.executable, "-m", "Cython.Build.Cythonize", "-3", "-i", "my_gas.pyx"], check=True, capture_output=True

@@ -188,7 +188,7 @@ def test_a_compiled_network_with_an_eos_in_numpy():
 
 
 def test_the_manuals_network_takes_parameters():
-    Path("helium.py").write_text(blocks(ROOT / "docs/burning.rst", "python")[0])
+    Path("helium.py").write_text(blocks(ROOT / "docs/burning.rst", "python")[-1])
     slow, fast = (burn_one_zone("helium.py", 1e5, 2e8, {"He4": 1}, 1, {"network.boost": n})[0] for n in (1, 2))
     assert fast["C12"] == pytest.approx(2 * slow["C12"], rel=1e-3)
     assert slow["C12"] == pytest.approx(
@@ -201,7 +201,7 @@ def test_the_manuals_network_takes_parameters():
     [
         ('"Mg24": density', '"Mg25": density', r"carbon.py: in Carbon.rates: .*Mg25.*Did you mean Mg24"),
         ('"Mg24": density', '"Mg24": 2 * density', "must sum to zero"),
-        ("temperature / 1e9", "heat", r"carbon.py:6: in Carbon.rates: NameError"),
+        ("temperature / 1e9", "heat", r"carbon.py:7: in Carbon.rates: NameError"),
         ("binding_energies", "energies", "needs binding_energies"),
         ("def rates", "def rate", "needs a method rates"),
     ],

@@ -63,8 +63,8 @@ def test_values(text, key, expected):
 
 def test_includes_are_read_in_place_and_the_command_line_comes_last():
     Path("common").write_text("max_step = 1\ncastro.cfl = 0.1\ncastro.difmag = 0.2")
-    settings = read("max_step = 9\nFILE = common\ncastro.cfl = 0.3", "castro.difmag", "=", "0.4").settings
-    assert (settings.stopping.max_step, settings.time_step.cfl, settings.hydro.difmag) == (1, 0.3, 0.4)
+    values = read("max_step = 9\nFILE = common\ncastro.cfl = 0.3", "castro.difmag", "=", "0.4").inputs.values
+    assert [values[key][1] for key in ("max_step", "castro.cfl", "castro.difmag")] == [1, 0.3, 0.4]
 
 
 TYPED = BASE + 'problem.u_l = -1.5e-3\namr.plot_file = "my plots"\n# caf\xe9'
@@ -121,7 +121,10 @@ def test_a_file_means_the_same_however_it_was_saved(raw):
         ("problem.rho_l = -1", "problem.rho_l = -1, but it must be above 0"),
         ("castro.lo_bc = 0", "castro.lo_bc is 0 along x, where geometry.is_periodic is 0"),
         ("geometry.prob_hi = 0", "must exceed geometry.prob_lo"),
-        ("castro.do_sponge = 1", "needs a positive castro.sponge_timescale"),
+        (
+            "castro.do_sponge = 1 castro.sponge_lower_density = 1 castro.sponge_upper_density = 2",
+            "needs a positive castro.sponge_timescale",
+        ),
         ("castro.do_grav = 1", "needs gravity.gravity_type"),
         ("castro.problem = sodd", "Did you mean sod?"),
         ("network.species = C12 C12", "rho_C12 exists already"),
@@ -149,12 +152,9 @@ def test_a_comment_may_touch_any_value_but_a_files_name():
         'amr.check_file = "a#b"',
     ]
     setup = read("\n".join(lines))
-    settings = setup.settings
-    assert (settings.gravity.gravity_type, settings.hydro.split, setup.problem.use_Tinit) == (
-        "ConstantGrav",
-        True,
-        True,
-    )
+    settings, values = setup.settings, setup.inputs.values
+    assert [values[key][1] for key in ("gravity.gravity_type", "castro.split")] == ["ConstantGrav", True]
+    assert setup.problem.use_Tinit is True
     assert (settings.output.plot_vars, settings.time_step.cfl) == (("density", "Temp"), 0.25)
     assert (settings.output.plot_file, settings.output.check_file) == ("run#2", "a#b")
     assert len(setup.notices) == 1 and "run#2 is part of the name" in setup.notices[0]

@@ -15,6 +15,7 @@ SPECIES = {
     "alpha_chain": ("He4", "C12", "O16"),
 }
 PASSIVE_RANGE = (0.3, 0.5)
+NUCLEAR = "lattimer_swesty"
 
 
 class Case:
@@ -44,7 +45,7 @@ class Case:
             self.inputs[key] = self.pick(*choices)
 
     def draw_matter(self):
-        self.eos = self.pick("gamma_law", "gamma_law", "gamma_law", "helmholtz", "helmholtz", "polytrope")
+        self.eos = self.pick("gamma_law", "gamma_law", "gamma_law", "helmholtz", "helmholtz", "polytrope", NUCLEAR)
         self.network = self.pick(*SPECIES, "none") if self.eos == "helmholtz" else "none"
         self.density, self.temperature, self.sound, self.length = 1e6, 3e8, 2e8, 1e8
         self.inputs |= {"eos.name": self.eos, "network.name": self.network}
@@ -66,6 +67,19 @@ class Case:
         self.inputs["castro.n_advected"] = self.pick(0, 1)
         self.perhaps("eos.use_eos_coulomb", 0)
         self.perhaps("eos.eos_assume_neutral", 0)
+        if self.eos == NUCLEAR:
+            self.draw_collapse()
+
+    def draw_collapse(self):
+        self.density, self.temperature, self.sound, self.length = self.pick(1e11, 3e12), 3e10, 2e9, 3e6
+        self.inputs |= {"network.auxiliaries": "Q Ye", "collapse.enabled": self.pick(0, 1, 1, 1)}
+        self.perhaps("collapse.fit", "N13")
+        self.perhaps("collapse.freeze_ye", 1, probability=0.2)
+        self.perhaps("collapse.neutrino_pressure", 0, 1)
+        self.perhaps("collapse.trapping_density", 1e11)
+        self.perhaps("collapse.escape_energy", 0.0, 15.0)
+        for key, value in {"rho_1": 1e8, "rho_2": 5e12, "ye_1": 0.48, "ye_2": 0.25, "ye_c": 0.0}.items():
+            self.perhaps(f"collapse.{key}", value, probability=0.15)
 
     def draw_domain(self):
         self.coord_sys, self.dims = self.pick(*GEOMETRIES)
@@ -105,6 +119,8 @@ class Case:
         self.perhaps("castro.ppm_type", 0, 1, probability=0.5)
         self.perhaps("castro.riemann_solver", 1, 2, probability=0.5)
         self.perhaps("castro.split", 1)
+        if "castro.split" in self.inputs and self.eos == NUCLEAR:
+            self.inputs["collapse.neutrino_pressure"] = 0
         self.perhaps("castro.use_flattening", 0, probability=0.15)
         self.perhaps("castro.use_pslope", 1)
         self.perhaps("castro.pslope_cutoff_density", 0.1 * self.density)
@@ -148,6 +164,8 @@ class Case:
             if self.chance(0.2):
                 mass = 0.01 * pull * self.length**2 / GRAVITATIONAL_CONSTANT
                 self.inputs |= {"castro.use_point_mass": 1, "castro.point_mass": mass}
+            elif kind != "ConstantGrav" and is_ball and not self.hollow:
+                self.perhaps("gravity.effective_potential", 1)
 
     def draw_sources(self):
         crossing = self.length / self.sound

@@ -16,6 +16,7 @@ from sweep.drawing import PASSIVE_RANGE, Case
 
 SEEDS = range(*map(int, os.environ.get("SWEEP", "0:80").split(":")))
 ADDED_ENERGY = ("floor_energy", "released_energy", "sponge_energy", "clamp_energy", "gravity_work")
+TAKEN_ENERGY = ("accreted_energy", "neutrino_energy")
 
 # These say what to write, when to stop or how to share the work, set tolerances, or need a flow of their own.
 NOT_DRAWN = """
@@ -23,7 +24,8 @@ NOT_DRAWN = """
     amr.refine_grid_layout amr.distribution amr.rebalance_int castro.problem castro.strict_inputs castro.sum_interval
     castro.print_timings castro.store_omegadot geometry.dims gravity.*_tol gravity.max_cycles integrator.* eos.table
     castro.*_ext_bc_type castro.hse_* castro.packages amr.refine.* castro.*plot_per_is_exact castro.sum_per
-    castro.stopping_criterion_* amr.file_name_digits
+    castro.stopping_criterion_* amr.file_name_digits collapse.stop_after_bounce eos.incompressibility
+    eos.alpha_binding_energy
 """
 
 
@@ -44,7 +46,7 @@ def integrals(simulation):
 def check_budgets(before, after):
     accreted = after.get("accreted_mass", 0)
     assert after["mass"] - after["floor_mass"] + accreted == pytest.approx(before["mass"], abs=1e-12 * after["mass"])
-    added = [-after.get("accreted_energy", 0), *(after.get(name, 0) for name in ADDED_ENERGY)]
+    added = [*(-after.get(name, 0) for name in TAKEN_ENERGY), *(after.get(name, 0) for name in ADDED_ENERGY)]
     scale = max(*map(abs, added), after["gas_energy"], before["gas_energy"])
     assert after["gas_energy"] - sum(added) == pytest.approx(before["gas_energy"], abs=1e-11 * scale)
     unchanged = ("rho_", "adv_") if "released_energy" in after else ("rho_", "adv_", "mass_")

@@ -32,6 +32,12 @@ INLINE vec neighbour(const double *q, const double *carrier, long at)
     return carrier ? load(q + at) / load(carrier + at) : load(q + at);
 }
 
+/* The largest offset of a child along an axis. */
+INLINE vec farthest_child(const Interpolation *how, const Family *f, int axis)
+{
+    return greater(-load(f->offset[axis][0]), load(f->offset[axis][how->ratio[axis] - 1]));
+}
+
 /* Monotonised central slopes of q, or of q per unit carrier. They are scaled so that `leverage` times any child's
  * change keeps it within the range of the parent's neighbours. Returns the largest change. */
 INLINE vec limit_slopes(const Interpolation *how, const Family *f, const double *q, const double *carrier,
@@ -42,7 +48,7 @@ INLINE vec limit_slopes(const Interpolation *how, const Family *f, const double 
     for (int d = 0; d < 3; d++) {
         vec left = here - neighbour(q, carrier, -f->step[d]), right = neighbour(q, carrier, f->step[d]) - here;
         out->slope[d] = 2 * half_slope(left, right);
-        excursion += magnitude(out->slope[d]) * greater(-load(f->offset[d][0]), load(f->offset[d][how->ratio[d] - 1]));
+        excursion += magnitude(out->slope[d]) * farthest_child(how, f, d);
     }
     for (int k = -(how->ratio[2] > 1); k <= (how->ratio[2] > 1); k++)
         for (int j = -(how->ratio[1] > 1); j <= (how->ratio[1] > 1); j++) {
@@ -54,6 +60,31 @@ INLINE vec limit_slopes(const Interpolation *how, const Family *f, const double 
     vec scale = choose(below(room, wanted), room / wanted, splat(1));
     for (int d = 0; d < 3; d++) out->slope[d] *= scale;
     return scale * excursion;
+}
+
+/* Thin gas between dense layers that shear or collide gets its slope of momentum from them, and with it any speed.
+ * There, no child's velocity may differ from its parent's by more than a neighbour's does. */
+INLINE void bound_velocities(const Interpolation *how, const Family *f, const double *coarse, vec lightest_child,
+                             Linear *lines)
+{
+    vec rho = lines[DENSITY].mean, densest = rho;
+    for (int d = 0; d < 3; d++)
+        densest = greater(densest, greater(load(coarse - f->step[d]), load(coarse + f->step[d])));
+    mask is_thin = below(2 * rho, densest);
+    if (!any(is_thin)) return;
+    for (int c = MOMENTUM; c < ENERGY; c++) {
+        const double *m = coarse + c * how->coarse_component;
+        vec u = lines[c].mean / rho, spread = splat(0), excursion = splat(0), shear[3];
+        for (int d = 0; d < 3; d++) {
+            for (int side = -1; side < 2; side += 2)
+                spread = greater(spread, magnitude(neighbour(m, coarse, side * f->step[d]) - u));
+            shear[d] = lines[c].slope[d] - u * lines[DENSITY].slope[d]; /* rho times the slope of u */
+            excursion += magnitude(shear[d]) * farthest_child(how, f, d);
+        }
+        mask too_fast = is_thin & below(lightest_child * spread, excursion);
+        vec excess = 1 - lightest_child * spread / excursion;
+        for (int d = 0; d < 3; d++) lines[c].slope[d] -= only(too_fast, excess * shear[d]);
+    }
 }
 
 /* Make the slopes of fractions sum to zero. */
@@ -181,6 +212,7 @@ INLINE void interpolate_by(const int ratio[3], Interpolation how, const Family *
             for (int d = 0; d < 3; d++) lines[c].slope[d] *= carrier;
         }
     }
+    if (how.is_gas) bound_velocities(&how, f, coarse, carrier / leverage, lines);
     balance_slopes(lines + how.first_fraction, how.stop_carried - how.first_fraction);
     find_children(how.ratio, f, lines, 0, carriers);
     store_children(how.ratio, f, carriers, fine);
