@@ -32,7 +32,7 @@ class CoreCollapse(castro.Problem):
             "eos.name": "lattimer_swesty",
             "network.auxiliaries": "Ye",
             "gravity.gravity_type": "MonopoleGrav",
-            "castro.grav_source_type": 4,  # the star stays in place, and the shock has a hundredth of gravity's work
+            "castro.grav_source_type": 4,  # it conserves energy best, and this star stays in place
             "collapse.enabled": 1,
             "collapse.stop_after_bounce": 5e-3,
         }

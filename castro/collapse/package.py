@@ -74,7 +74,9 @@ class CoreCollapse(Package):
 
     def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
         densest = max(max_density(level, level.new) for level in levels)
-        return {"max_density": densest} | asdict(self._bounce) | {"peak_density": max(densest, self._bounce.peak_density)}
+        return (
+            {"max_density": densest} | asdict(self._bounce) | {"peak_density": max(densest, self._bounce.peak_density)}
+        )
 
     def saved_state(self) -> dict[str, Any]:
         return asdict(self._bounce)

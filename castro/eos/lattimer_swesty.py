@@ -52,7 +52,7 @@ class LattimerSwesty(NuclearMatter):
         table, (density, temperature) = own_table(model), axes()
         free_energy = table["free_energy"].copy()
         kernel = FreeEnergy(density, temperature, ELECTRON_FRACTIONS, free_energy, ENERGY_SHIFT, ye_number)
-        super().__init__(kernel, ye_number)
+        super().__init__(kernel, ELECTRON_FRACTIONS, ye_number)
         fields = {name: table[name].copy().swapaxes(1, 2) for name in FIELDS}
         self._fields = NuclearFields(np.log(density.sites), np.log(temperature.sites), ELECTRON_FRACTIONS, fields)
 

@@ -23,9 +23,10 @@ def electron_fraction(composition: Composition) -> Floats:
 
 
 class NuclearMatter(CompiledEquationOfState):
-    def __init__(self, model: Model, ye_number: int) -> None:
+    def __init__(self, model: Model, electron_fractions: Floats, ye_number: int) -> None:
         """`ye_number` is the place of the electron fraction among the auxiliaries."""
         super().__init__(model)
+        self.auxiliary_ranges = {"Ye": (electron_fractions[0], electron_fractions[-1])}
         self._ye_number = ye_number
 
     def _solve(

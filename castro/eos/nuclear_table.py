@@ -99,7 +99,7 @@ class NuclearTable(NuclearMatter):
         for remedy in remedies:
             warnings.warn(f"{path}: {remedy}", Notice, stacklevel=2)
         model = kernel.NuclearTable(log_densities, log_temperatures, axes[2], table, shift, ye_number)
-        super().__init__(model, ye_number)
+        super().__init__(model, axes[2], ye_number)
         self._fields = NuclearFields(log_densities, log_temperatures, axes[2], extras)
         self.extra_fields = tuple(extras)
 

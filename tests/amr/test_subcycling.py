@@ -191,7 +191,9 @@ def test_a_level_appears_and_vanishes_without_changing_totals_or_making_extrema(
 def test_a_thin_layer_between_opposed_dense_ones_is_refined_without_speeding_up(component, ratio):
     def layers(cells):
         side = np.sign(np.floor(16 * cells.x) - 8)
-        return castro.Primitive(density=1e-6 + abs(side), pressure=1, velocity=list(np.eye(3)[component, :, None] * side))
+        return castro.Primitive(
+            density=1e-6 + abs(side), pressure=1, velocity=list(np.eye(3)[component, :, None] * side)
+        )
 
     window = refine(1, ratio, in_box_lo=0.25, in_box_hi=0.75, start_time=0.5e-3)
     frozen = {"castro.do_hydro": 0, "castro.fixed_dt": 1e-3, "max_step": 2}

@@ -1,4 +1,4 @@
-"""Run the tests of the paper's section 8, and write a report with their figures and errors.
+"""Run the tests of the paper's section 8 and a core collapse, and write a report with their figures and errors.
 
 The exit status is 1 if an error exceeds its bound. This can be run under mpirun.
 """
@@ -13,7 +13,16 @@ from castro.mesh.communicator import Communicator
 from castro.optional import optional_module
 
 # Each is a module with a docstring, and a function verify(runner, section).
-TESTS = ("shock_tubes", "sedov", "rayleigh_taylor", "stationary_star", "dust_collapse", "reacting_bubbles", "type_ia")
+TESTS = (
+    "shock_tubes",
+    "sedov",
+    "rayleigh_taylor",
+    "stationary_star",
+    "dust_collapse",
+    "reacting_bubbles",
+    "type_ia",
+    "core_collapse",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

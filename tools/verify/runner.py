@@ -20,7 +20,6 @@ from castro.run.setup import shipped_examples
 
 CHECKPOINT_SECONDS = 300.0
 PACKAGES = ("castro", "castro.inputs", "castro.problems", "castro.tools")
-SAMPLES = 20  # of a probe, evenly spaced in time
 
 
 class Result(NamedTuple):
@@ -54,15 +53,20 @@ class Runner:
             print(text, flush=True)
 
     def run(
-        self, example: str, fields: str, changes: dict[str, Any] | None = None, probe: Probe | None = None
+        self,
+        example: str,
+        fields: str,
+        changes: dict[str, Any] | None = None,
+        probe: Probe | None = None,
+        samples: int = 20,
     ) -> Result:
-        """The end of a shipped example, with some `fields`."""
+        """The end of a shipped example, with some `fields`. The probe's `samples` are evenly spaced in time."""
         changes = (changes or {}) | {"amr.plot_vars": "NONE", "amr.derive_plot_vars": fields}
         key = xxhash.xxh32_hexdigest(f"{self._code}{changes}".encode())
         folder = self._folder / ("full" if self.full else "reduced") / f"{example}_{key}"
         if not self.comm.broadcast(self.full and (folder / "final").exists()):
             started = monotonic()
-            self._advance(example, changes, probe, folder)
+            self._advance(example, changes, probe, samples, folder)
             self.say(f"  {folder}: {monotonic() - started:.0f} s")
         return Result(castro.load(folder / "final"), np.array(self._history(folder)).T)
 
@@ -70,14 +74,14 @@ class Runner:
         path = folder / "history.json"
         return self.comm.broadcast(json.loads(path.read_text()) if self.comm.is_root and path.exists() else [])
 
-    def _advance(self, example: str, changes: dict[str, Any], probe: Probe | None, folder: Path) -> None:
+    def _advance(self, example: str, changes: dict[str, Any], probe: Probe | None, samples: int, folder: Path) -> None:
         quiet = {"amr.plot_files_output": 0, "amr.check_int": -1, "amr.check_keep": 1, "castro.sum_interval": -1}
         resume = {"amr.restart": "auto"} if self.full else {}
         simulation = castro.Simulation(
             shipped_examples()[example], changes | quiet | resume | {"amr.check_file": folder / "chk"}
         )
         history = [row for row in self._history(folder) if row[0] <= simulation.time] if simulation.steps else []
-        interval, saved = simulation._stopping.stop_time / SAMPLES, monotonic()
+        interval, saved = simulation._stopping.stop_time / samples, monotonic()
         while True:
             due = not history or simulation.finished or simulation.time // interval > history[-1][0] // interval
             if probe and due and not (history and history[-1][0] == simulation.time):
