@@ -112,5 +112,5 @@ def test_bad_settings_are_named(changes, message):
 
 
 def test_a_ye_beyond_the_table_is_named():
-    with pytest.raises(castro.CastroError, match="Ye from 0.05 to 0.56"):
+    with pytest.raises(castro.CastroError, match=r"Ye from 0.05 to 0.56"):
         at_rest(1e11, 1, 0.7).run()
