@@ -8,14 +8,14 @@ total energy must fall by what the neutrinos take.
 from typing import Any
 
 import castro
-from castro.collapse.matter import K_PER_BARYON
-from castro.constants import SOLAR_MASS
+from castro.constants import ATOMIC_MASS_UNIT, BOLTZMANN, SOLAR_MASS
 from castro.io import figures
 
 from .report import Section
 from .runner import Result, Runner
 
 FIELDS = "density radvel entropy Ye"
+K_PER_BARYON = BOLTZMANN / ATOMIC_MASS_UNIT
 SAMPLES = 20_000  # in the second that the run may last
 ONE_KILOMETRE = {"amr.ref_ratio": [4, 2, 2]}
 
