@@ -3,13 +3,14 @@
 import ast
 import graphlib
 import importlib.util
+import tomllib
 
 from support import ROOT
 
 # A part may import those that come after it.
 ORDER = """
     __main__ tools cli problems commands __init__ catalogue simulation run center collapse hooks reactions sponge
-    gravity hydro package stars problem hydrostatic model fluid io eos networks multigrid amr
+    surface gravity balance hydro package stars problem hydrostatic model fluid io eos networks multigrid amr
     user_code parameters mesh _kernels optional random_numbers amounts arrays constants errors version
 """.split()  # noqa: SIM905
 
@@ -46,7 +47,7 @@ def test_parts_import_only_those_below_them():
 
 def test_only_the_one_list_names_a_package():
     """Besides it, only benchmarks of single solves do, and the exports that burn with no run."""
-    packages = {"center", "collapse", "hooks", "reactions", "sponge", "gravity", "hydro"}
+    packages = {"balance", "surface", "center", "collapse", "hooks", "reactions", "sponge", "gravity", "hydro"}
     for name, imported in IMPORTS.items():
         kernels = {each.split(".")[2] for each in imported if each.startswith("castro._kernels.")}
         named = ({part_of(each) for each in imported if each.startswith("castro.")} | kernels) & packages
@@ -71,3 +72,8 @@ def test_only_the_mesh_knows_mpi_and_problems_use_only_public_names():
         assert part_of(name) == "mesh" or not any(each.startswith("mpi4py") for each in imported), name
         used = {part_of(each) for each in imported if each.startswith("castro")}
         assert part_of(name) != "problems" or used <= {"__init__", "problems", "constants"}, name
+
+
+def test_the_wheel_lists_every_folder():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert {name.rpartition(".")[0] for name in IMPORTS} <= {*listed}

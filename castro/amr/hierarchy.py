@@ -15,7 +15,6 @@ from ..mesh.copy_plan import CopyPlan
 from ..mesh.distribution import busiest, distribute
 from ..mesh.grids import Grids
 from . import clustering
-from .coarse_fill import CoarseFill
 from .contents import Contents
 from .level import Level
 from .rules import GridRules
@@ -174,8 +173,8 @@ class Hierarchy:
         assert fine.outer
         with self.comm.timers("synchronising"):
             flux_mismatch = fine.outer.coarsen_fluxes(fine.outer_fluxes) - coarse.inner_fluxes
-            fine.outer_fluxes[:] = 0
             self.physics.before_reflux(coarse, flux_mismatch)
+            fine.outer_fluxes[:] = 0
             fine.outer.reflux(flux_mismatch, coarse.new.data, coarse.contents.first_vector)
             self.average_down(coarse, fine)
             if self.physics.repair_reflux(self.levels[coarse.index :]):
@@ -250,13 +249,5 @@ class Hierarchy:
         return level
 
     def fill_new_level(self, level: Level, previous: Level | None) -> None:
-        """Fine data is copied where there was some, and interpolated elsewhere."""
-        coarser = level.coarser
-        assert coarser
-        local = level.layout.boxes
-        fresh = previous.grids.uncovered(local) if previous else (local, np.arange(len(local)))
-        fill = CoarseFill(level.layout, *fresh, coarser.layout, level.contents, valid=True)
-        fill.run(coarser.old, coarser.new, 1, level.new, level.time)
-        if previous:
-            CopyPlan.into(level.layout.valid, previous.layout).run(previous.new.data, level.new.data)
+        level.fill_from(previous)
         self.physics.clean_state(level, stepped=False)

@@ -28,6 +28,8 @@ class Level:
         self.signal_rate = 0.0  # the most cells that a signal in an uncovered cell crosses in a second
         self.fields: dict[str, MultiFab] = {}  # whatever else the physics keeps on these grids
         self.extra_work: Floats | None = None  # of each local box in the last step, in units of one cell's advection
+        self.background: Level | None = None  # the same grids with a state that does not evolve, if there is one
+        self.relief: MultiFab | None = None  # an acceleration that makes up for holding the gas to that
         self.coarser: Level | None = None
         self.outer: Interface | None = None  # with the coarser level
         self.inner: Interface | None = None  # with the finer level
@@ -61,6 +63,16 @@ class Level:
         self.outer_fluxes = np.zeros((self.contents.conserved + 1, self.outer.fine_count))
         self.__dict__.pop("register_faces", None)
         coarser.set_inner(self.outer)
+
+    def fill_from(self, previous: "Level | None") -> None:
+        """Copy the new state from the level that this one replaces, and interpolate the rest from the one below."""
+        if coarser := self.coarser:
+            local = self.layout.boxes
+            fresh = previous.grids.uncovered(local) if previous else (local, np.arange(len(local)))
+            fill = CoarseFill(self.layout, *fresh, coarser.layout, self.contents, valid=True)
+            fill.run(coarser.old, coarser.new, 1, self.new, self.time)
+        if previous:
+            CopyPlan.into(self.layout.valid, previous.layout).run(previous.new.data, self.new.data)
 
     def set_inner(self, interface: Interface | None) -> None:
         self.inner = interface

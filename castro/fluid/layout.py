@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ..arrays import Floats
 from ..networks.species import Species
 
@@ -67,6 +69,11 @@ class StateLayout:
         """The struct Components of _kernels/fluid/state.pxd."""
         names = ("first_auxiliary", "first_species", "temperature", "pressure", "gamma_1")
         return {name: getattr(self, name) for name in names}
+
+    @cached_property
+    def per_nucleon(self) -> Floats:
+        """The ions and the electrons of each species."""
+        return np.array([[1 / each.mass_number, each.charge / each.mass_number] for each in self.species])
 
     @cached_property
     def names(self) -> list[str]:

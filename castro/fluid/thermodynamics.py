@@ -23,9 +23,8 @@ def refresh(
     layout, floors = gas.layout, {name: fluid[name] for name in ("small_temp", "small_pres", "small_ener")}
     if not isinstance(gas.eos, CompiledEquationOfState):
         return _refresh_with_numpy(gas, floors, state, tiles, added)
-    species = np.array([[1 / each.mass_number, each.charge / each.mass_number] for each in layout.species])
     how = floors | {"at": layout.places, "only_marked": only_marked}
-    return kernel.refresh(gas.eos.model, how, species, tiles, state.data, added, state.layout.comm.threads)
+    return kernel.refresh(gas.eos.model, how, layout.per_nucleon, tiles, state.data, added, state.layout.comm.threads)
 
 
 def _refresh_with_numpy(

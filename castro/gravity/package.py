@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from . import parameters
 from .accretion import ACCRETED, Accretion
 from .choice import make_field
 from .field import GRAVITY, POTENTIAL
+from .held import HeldGravity
 from .sources import WORK, GravitySources
 
 INFLOW_SHARE = 1e-2  # of the mass, drawn in through outflow faces before the user is told
@@ -40,7 +42,12 @@ class Gravity(Package):
         predicted_state = Predicted.DENSITY if self._is_poisson else Predicted.UNUSED
         if self._solver.effective_potential:
             predicted_state = Predicted.CLEAN
-        self.traits = replace(UNINVOLVED, predicted_state=predicted_state, changes_density=self._accretes)
+        self.traits = replace(
+            UNINVOLVED,
+            predicted_state=predicted_state,
+            changes_density=self._accretes,
+            self_gravitates=self._solver.gravity_type != "ConstantGrav",
+        )
         self.accounts = (ACCRETED, WORK) if self._accretes else (WORK,)
         self._domain = [*configuration.geometry.lo, *configuration.geometry.hi]
         self._energy_at_start: float | None = None
@@ -70,6 +77,8 @@ class Gravity(Package):
         self._inflow = Share(context.catalog, INFLOW_SHARE, "density")
         self.saved_fields = self.field.saved_fields
         self.stored_components = self.field.stored_components + len(self.field.axes) + 1 + 4 * bool(self._relativity)
+        self._felt: WeakKeyDictionary[Level, MultiFab] = WeakKeyDictionary()  # at each level's new time
+        self._held = self._hold(context) if context.traits.holds_background else None
         self._add_fields(context.catalog)
         self._energy = Integral("gravitational_energy", "erg", _energy_density)
         total = Integral("total_energy", "erg", lambda state: state["rho_E"] + _energy_density(state))
@@ -77,6 +86,17 @@ class Gravity(Package):
         self._accretion = Accretion(context) if self._accretes else None
         if self._accretion:
             self.other_columns = {**self.other_columns, "point_mass": "g"}
+
+    def _hold(self, context: Context) -> HeldGravity:
+        if self._relativity:
+            raise InputError(
+                "gravity.effective_potential = 1 cannot be used with castro.well_balanced = 1.", "castro.well_balanced"
+            )
+        silent = replace(context, notices=[], report=lambda line: None)
+        held = HeldGravity(make_field(self._solver, self._coupling, silent), context)
+        self.saved_fields = (*self.saved_fields, *held.saved_fields)
+        self.stored_components += held.field.stored_components + 7
+        return held
 
     def offers(self, method: str) -> bool:
         return self._accretes if method == "finish_step" else super().offers(method)
@@ -102,6 +122,8 @@ class Gravity(Package):
 
     def begin_level_step(self, level: Level) -> None:
         self.field.begin(level)
+        if self._held:
+            self._held.begin(level)
         if self._relativity:
             with level.comm.timers("gravity"):
                 self._relativity.begin(self._levels[level.index :])
@@ -109,15 +131,18 @@ class Gravity(Package):
     def prepare_old(self, step: Step) -> None:
         self._update_relativity(step.level, step.level.old, step.start)
         step.acceleration = self.field.of_old_state(step.level, step.start)
+        if self._held:
+            step.acceleration = self._held.of_old_state(step, step.acceleration)
         if self._sources.needs_mass_flux:
-            step.mass_flux = step.level.field("mass flux", step.level.geometry.dims, self.field.margin)
+            step.record_mass_flux(self.field.margin)
 
     def predict(self, step: Step) -> None:
         self._sources.predict(step)
 
     def prepare_new(self, step: Step) -> None:
         self._update_relativity(step.level, step.level.new, step.end)
-        self.field.of_new_state(step.level, step.end)
+        gravity = self.field.of_new_state(step.level, step.end)
+        self._felt[step.level] = self._held.of_new_state(step, gravity) if self._held else gravity
 
     def _update_relativity(self, level: Level, state: MultiFab, time: float) -> None:
         if self._relativity:
@@ -125,7 +150,7 @@ class Gravity(Package):
                 self._relativity.update(level, state, time)
 
     def correct(self, step: Step) -> None:
-        self._sources.correct(step, step.level.fields[GRAVITY])
+        self._sources.correct(step, self._felt[step.level])
 
     def finish_step(self, step: Step) -> None:
         assert self._accretion
@@ -137,36 +162,42 @@ class Gravity(Package):
     def before_reflux(self, level: Level, flux_mismatch: Floats) -> None:
         if self._is_poisson:
             self._sources.keep_density(level)
-        self._sources.work_on_refluxed_mass(level, flux_mismatch)
+        self._sources.work_on_refluxed_mass(level, flux_mismatch, self._felt[level])
 
     def after_reflux(self, levels: Sequence[Level]) -> bool:
-        former_fields = self.field.synchronize(levels)
-        if former_fields:
-            self._sources.add_sync_sources(levels, former_fields)
-        return bool(former_fields)
+        former = self.field.synchronize(levels)
+        if not former:
+            return False
+        changes = zip(former, (level.fields[GRAVITY] for level in levels))
+        self._sources.add_sync_sources(levels, self._held.synchronize(levels, former) if self._held else changes)
+        return True
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         self._levels = levels
         if base == 0:
             self._follow_center()
         self.field.regridded(levels, base)
+        if self._held:
+            self._held.regridded(levels, base)
 
     def update_fields(self, levels: Sequence[Level]) -> None:
         if self._relativity:
             with levels[0].comm.timers("gravity"):
                 self._relativity.update_all(levels)
         self.field.update_fields(levels)
+        if self._held:
+            self._held.update_fields(levels)
 
     def start(self, levels: Sequence[Level]) -> None:
         if self._energy_at_start is None:
             self.update_fields(levels)
             energy = integrate([self._energy], levels, self._context.catalog)["gravitational_energy"]
-            self._energy_at_start = self._context.ledger.totals["gravity_work"] + energy
+            self._energy_at_start = _work(self._context.ledger.totals) + energy
 
     def other_totals(self, levels: Sequence[Level], totals: Mapping[str, float]) -> Mapping[str, float]:
         """Its work on the gas should equal the fall of the gravitational energy."""
         assert self._energy_at_start is not None
-        found = {"gravity_imbalance": totals["gravity_work"] + totals["gravitational_energy"] - self._energy_at_start}
+        found = {"gravity_imbalance": _work(totals) + totals["gravitational_energy"] - self._energy_at_start}
         return found | {"point_mass": self._point_mass} if self._accretion else found
 
     def state_replaced(self, levels: Sequence[Level]) -> None:
@@ -199,6 +230,11 @@ class Gravity(Package):
     def restore_state(self, saved: Mapping[str, Any]) -> None:
         if saved["domain"] == self._domain:  # an enlarged one holds other gas
             self._energy_at_start = saved["energy_at_start"]
+
+
+def _work(totals: Mapping[str, float]) -> float:
+    """In a well-balanced run, part of it is done by what stands in for the background's weight."""
+    return totals.get("gravity_work", 0.0) + totals.get("support_work", 0.0)
 
 
 def _energy_density(state: State) -> Floats:

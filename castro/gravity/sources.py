@@ -1,6 +1,6 @@
 """Gravity's sources of momentum and energy, rho g and rho u . g (Almgren et al. 2010, equations 2 and 3)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ..mesh import boxes as box
 from ..mesh.batch import Batch
 from ..mesh.multifab import MultiFab
 from ..package import Account, Context, Predicted, Step
-from .field import GRAVITY
 
 TIME_CENTERED, CONSERVATIVE, BLENDED = 2, 4, 5  # castro.grav_source_type
 WORK = Account(("gravity_work",), ("erg",))
@@ -54,13 +53,13 @@ class GravitySources:
         mass_flux = (step.mass_flux or gravity).data  # read only by the kinds that record it
         self._kernels.add_gravity(how, level.layout.tiles, states, accelerations, mass_flux, level.comm.threads)
 
-    def work_on_refluxed_mass(self, level: Level, flux_mismatch: Floats) -> None:
+    def work_on_refluxed_mass(self, level: Level, flux_mismatch: Floats, gravity: MultiFab) -> None:
         """The conservative source follows the mass fluxes, so it changes when they do."""
         if self._kind != CONSERVATIVE or level.inner is None:
             return
         faces, cells = level.inner.coarse_faces, Batch(level.geometry, level.inner.coarse_cells)
         axis, side = np.repeat(faces.directions, box.volumes(faces.cells), axis=0).T
-        pull = cells.gather_field(level.fields[GRAVITY], slice(None))[axis, np.arange(cells.count)]
+        pull = cells.gather_field(gravity, slice(None))[axis, np.arange(cells.count)]
         work = (0.5 - side) * level.geometry.dx[axis] * pull * flux_mismatch[DENSITY]
         level.inner.reflux(work[None], level.new.data[ENERGY : ENERGY + 1])
         level.inner.reflux(work[None], self._ledger.open(level, WORK))
@@ -70,11 +69,11 @@ class GravitySources:
         """That which gravity last acted on, for the sync sources."""
         level.field(DENSITY_BEFORE_REFLUXING, 1).data[:] = level.new.data[DENSITY]
 
-    def add_sync_sources(self, levels: Sequence[Level], former_fields: Sequence[MultiFab]) -> None:
-        """Those of section 6.2.3, after the correction solve has replaced the levels' fields."""
-        for level, former in zip(levels, former_fields):
+    def add_sync_sources(self, levels: Sequence[Level], fields: Iterable[tuple[MultiFab, MultiFab]]) -> None:
+        """Those of section 6.2.3, after the correction solve has replaced each level's field by another."""
+        for level, (former, gravity) in zip(levels, fields):
             density = level.fields[DENSITY_BEFORE_REFLUXING] if level is levels[0] else level.new
             states = States(density.data, level.new.data, self._ledger.open(level, WORK))
-            accelerations = Accelerations(former.data, level.fields[GRAVITY].data, former.layout.storage)
+            accelerations = Accelerations(former.data, gravity.data, former.layout.storage)
             dt = level.time - level.old_time
             self._kernels.add_sync_sources(level.layout.tiles, states, accelerations, dt, level.comm.threads)

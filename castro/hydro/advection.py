@@ -37,6 +37,7 @@ def kernel_scheme(scheme: Scheme, context: Context) -> dict[str, object]:
         "viscosity": scheme.difmag,
         "balance": scheme.use_pslope,
         "balance_cutoff": scheme.pslope_cutoff_density,
+        "low_mach": scheme.low_mach,
         "front_viscosity": FRONT_VISCOSITY * (1 + scheme.split) if scheme.hybrid_riemann else 0.0,
         "cap_outflow": scheme.limit_fluxes_on_small_dens and context.settings.floors.small_dens > 0,
     }
@@ -114,9 +115,10 @@ class Advection:
         }
         forcing = Forcing(
             primitive_sources=step.primitive_sources.data if step.primitive_sources else None,
+            background=step.background.data if step.background else None,
             acceleration=step.acceleration.data if step.acceleration else None,
             mass_flux=step.mass_flux.data if step.mass_flux else None,
-            storage=(step.acceleration or level.old).layout.storage,
+            storage=(step.acceleration or step.mass_flux or level.old).layout.storage,
         )
         bounds = Limits(self._ranges.bounds, limits.in_force, limits.wanted.data, limits.wanted.layout.storage)
         return self._kernels.advect(

@@ -7,6 +7,7 @@ from typing import Any
 from ..amr.contents import GHOSTS
 from ..amr.level import Level
 from ..arrays import Floats
+from ..errors import InputError
 from ..package import UNINVOLVED, Configuration, Context, Package, Step
 from . import parameters
 from .advection import Advection
@@ -31,6 +32,10 @@ class Hydro(Package):
             source_ghosts=GHOSTS if scheme.split else 1,
             acceleration_ghosts=GHOSTS if scheme.split or scheme.use_pslope else 1,
         )
+
+    def check(self) -> None:
+        if self._scheme.low_mach and self._scheme.split:
+            raise InputError("castro.low_mach = 1 cannot be used with castro.split = 1.", "castro.low_mach")
 
     def connect(self, context: Context) -> None:
         self._kernels, layout = context.kernels.hydro, context.gas.layout

@@ -21,6 +21,7 @@ class Scheme:
     use_flattening: bool = parameter(True, "Flatten the profiles in strong shocks")
     use_pslope: bool = parameter(False, "Remove the hydrostatic part of the pressure before limiting its profile")
     pslope_cutoff_density: float = parameter(-1e20, "use_pslope leaves thinner gas alone", at_most=1e100)
+    low_mach: bool = parameter(False, "Damp slow flow at its own speed, not at that of sound")
     hybrid_riemann: bool = parameter(True, "Damp the flow along a strong shock's front, which keeps it plane")
     difmag: float = parameter(0.1, "The coefficient of the artificial viscosity", at_least=0, at_most=1e3)
     limit_fluxes_on_small_dens: bool = parameter(False, "Hold back outflows that would take a cell below small_dens")
@@ -39,7 +40,7 @@ UPSTREAM_KEYS = UpstreamKeys(
         "castro.first_order_hydro": Switch("first-order hydrodynamics"),
         "castro.ppm_do_limiting": Switch("parabolas without limiters", 1, unless=("castro.ppm_type", 0)),
         "castro.ppm_well_balanced": Switch(
-            "upstream's well-balanced PPM (see castro.use_pslope)", unless=("castro.ppm_type", 0)
+            "upstream's well-balanced PPM (see castro.well_balanced)", unless=("castro.ppm_type", 0)
         ),
     },
 )

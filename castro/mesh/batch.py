@@ -11,7 +11,7 @@ from ..errors import CastroError
 from . import boxes as box
 from . import regions
 from .geometry import Geometry
-from .multifab import MultiFab
+from .multifab import Layout, MultiFab
 
 # Small enough that temporaries stay in cache, and large enough to hide the cost of a NumPy call.
 BATCH_CELLS = 2**13
@@ -34,6 +34,14 @@ class Batch:
     @cached_property
     def volumes(self) -> Floats:
         return self.geometry.volumes(self.geometry.centers(0, self.indices(0)))
+
+    def areas_over_volumes(self, axis: int) -> Floats:
+        """[side, cell], for the faces along an axis."""
+        dx, power = self.geometry.dx[axis], self.geometry.coord_sys if axis == 0 else 0
+        if not power:
+            return np.full((2, 1), 1 / dx)
+        radii = self.position[0] + np.array([[-0.5 * dx], [0.5 * dx]])
+        return radii**power / (dx * (self.position[0] ** power + (power - 1) * dx * dx / 12))
 
     def offsets(self, axis: int = 0, cells: Ints | int = 0) -> Ints:
         """Where each cell lies in a row of the buffer, or where its neighbour some cells along an axis does."""
@@ -75,12 +83,15 @@ class Batch:
         copying.copy(self.table, data, self.packed, values, 1)
         return values
 
-    def gather_field(self, field: MultiFab, rows: slice) -> Floats:
-        """The same, from a field on the same boxes that may have fewer ghost cells."""
+    def within(self, layout: Layout) -> "Batch":
+        """These cells in another layout of the same boxes, which may have fewer ghost cells."""
         numbers, cells = self.table[:, regions.BOX], regions.boxes_of(self.table)
-        if (box.intersect(cells, field.layout.grown_boxes[numbers]) != cells).any():
-            raise CastroError(f"this field reaches only {field.layout.ghosts[0]} cell beyond a box.")
-        return Batch(self.geometry, field.layout.regions(numbers, cells)).gather(field.data[rows])
+        if (box.intersect(cells, layout.grown_boxes[numbers]) != cells).any():
+            raise CastroError(f"this field reaches only {layout.ghosts[0]} cell beyond a box.")
+        return Batch(self.geometry, layout.regions(numbers, cells))
+
+    def gather_field(self, field: MultiFab, rows: slice) -> Floats:
+        return self.within(field.layout).gather(field.data[rows])
 
     def scatter(self, values: Floats, data: Floats) -> None:
         copying.copy(self.packed, np.ascontiguousarray(values), self.table, data[: len(values)], 1)

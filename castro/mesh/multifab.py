@@ -94,6 +94,12 @@ class MultiFab:
         twin.data[:] = self.data
         return twin
 
+    def component(self, row: int) -> "MultiFab":
+        """One row, sharing its memory."""
+        part = object.__new__(MultiFab)
+        part.layout, part.data = self.layout, self.data[row : row + 1]
+        return part
+
     def view(self, local_number: int, ghosts: bool = False) -> Floats:
         """One box, indexed [component, i, j, k]."""
         row = self.layout.storage[local_number]

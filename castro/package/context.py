@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from .._kernels.select import Kernels
+from ..amr.level import Level
 from ..fluid.boundaries import Boundaries
 from ..fluid.cleaning import StateCleaner
 from ..fluid.gas import Gas
@@ -50,4 +51,5 @@ class Context:
     traits: Traits  # of all the packages together
     notices: list[str]  # for the user, even of a quiet run
     report: Callable[[str], None]  # a line of the log
+    initialize: Callable[[Level], None]  # gives a level the problem's initial data
     run: Run  # as the problem sees it

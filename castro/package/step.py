@@ -1,10 +1,14 @@
 """One step of one level, and what packages hand each other within it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ..amr.level import Level
+from ..arrays import Floats
 from ..fluid.cleaning import StepFailure
+from ..mesh.batch import Batch
 from ..mesh.multifab import MultiFab
 
 COURANT_ROUND_OFF = 1e-6
@@ -35,6 +39,18 @@ class Step:
     acceleration: MultiFab | None = None
     primitive_sources: MultiFab | None = None  # the change of the primitive variables in half the step
     mass_flux: MultiFab | None = None  # to be filled at each cell's low faces; laid out as the acceleration
+    background: MultiFab | None = None  # at cells and faces, in a well-balanced run
+    held_accelerations: list[MultiFab] = field(default_factory=list)  # what that background would feel
+
+    def record_mass_flux(self, acceleration_ghosts: int) -> None:
+        self.mass_flux = self.level.field("mass flux", self.level.geometry.dims, acceleration_ghosts)
+
+    def mass_fluxes(self, cells: Batch) -> Floats:
+        """[side, axis, cell], once the gas has been advected."""
+        assert self.mass_flux
+        data, beside = self.mass_flux.data, cells.within(self.mass_flux.layout)
+        high = [beside.shifted(axis, 1).gather(data[axis : axis + 1])[0] for axis in range(len(data))]
+        return np.array([beside.gather(data), high])
 
     def check_final_courant_number(self) -> None:
         courant_number = self.level.signal_rate * self.dt

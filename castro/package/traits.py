@@ -24,6 +24,8 @@ class Traits:
     predicted_state: Predicted = Predicted.CLEAN
     reads_fields: bool = True  # of other packages, during a step
     changes_density: bool = True  # once the predicted state is clean
+    self_gravitates: bool = False
+    holds_background: bool = False  # levels have a `background` and a `relief`, which steady forces must heed
     sends_gas_in: bool = False  # what it puts beyond the domain may be faster than the gas inside
 
     @classmethod

@@ -1,5 +1,6 @@
 """The one list of the shipped packages, in the order in which they act. A user's own follow them."""
 
+from ..balance.package import WellBalanced
 from ..center.package import MovingCenter
 from ..collapse.neutrino_pressure import NeutrinoPressure
 from ..collapse.package import CoreCollapse
@@ -13,12 +14,15 @@ from ..hydro.package import Hydro
 from ..package import Package
 from ..reactions.package import Reactions
 from ..sponge.package import Sponge
+from ..surface.package import AdiabaticSurface
 
 SHIPPED: tuple[type[Package], ...] = (
     ProblemSource,
     NeutrinoPressure,
     Hydro,
+    WellBalanced,
     Gravity,
+    AdiabaticSurface,
     Sponge,
     Reactions,
     CoreCollapse,

@@ -53,6 +53,7 @@ def _shared_parts(setup: Setup, packages: Packages, comm: Communicator, report: 
         traits=packages.traits,
         notices=[],
         report=report,
+        initialize=packages.initialize,
         run=Run(setup.inputs, geometry, math.prod(ratios), gas.eos),
     )
 

@@ -119,6 +119,8 @@ class Case:
         self.perhaps("castro.ppm_type", 0, 1, probability=0.5)
         self.perhaps("castro.riemann_solver", 1, 2, probability=0.5)
         self.perhaps("castro.split", 1)
+        if "castro.split" not in self.inputs:
+            self.perhaps("castro.low_mach", 1)
         if "castro.split" in self.inputs and self.eos == NUCLEAR:
             self.inputs["collapse.neutrino_pressure"] = 0
         self.perhaps("castro.use_flattening", 0, probability=0.15)
@@ -166,6 +168,10 @@ class Case:
                 self.inputs |= {"castro.use_point_mass": 1, "castro.point_mass": mass}
             elif kind != "ConstantGrav" and is_ball and not self.hollow:
                 self.perhaps("gravity.effective_potential", 1)
+        if self.eos in ("helmholtz", NUCLEAR):
+            self.perhaps("castro.adiabatic_surface", 0, 1)
+        if not self.inputs.keys() & {"castro.split", "castro.do_hydro", "gravity.effective_potential"}:
+            self.perhaps("castro.well_balanced", 1)
 
     def draw_sources(self):
         crossing = self.length / self.sound

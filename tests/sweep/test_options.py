@@ -16,6 +16,7 @@ from sweep.drawing import PASSIVE_RANGE, Case
 
 SEEDS = range(*map(int, os.environ.get("SWEEP", "0:80").split(":")))
 ADDED_ENERGY = ("floor_energy", "released_energy", "sponge_energy", "clamp_energy", "gravity_work")
+ADDED_ENERGY += ("support_work", "surface_energy")
 TAKEN_ENERGY = ("accreted_energy", "neutrino_energy")
 
 # These say what to write, when to stop or how to share the work, set tolerances, or need a flow of their own.

@@ -16,7 +16,7 @@ from .runner import Runner
 
 def _budget(simulation: castro.Simulation) -> list[float]:
     totals = simulation.totals()
-    return [totals["total_energy"], CARBON_ENERGY * totals["mass_Mg24"]]
+    return [totals["total_energy"] - totals["surface_energy"], CARBON_ENERGY * totals["mass_Mg24"]]
 
 
 def verify(runner: Runner, section: Section) -> None:

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 
 from ..eos.model cimport DENSITY_ENERGY, OUT_OF_RANGE, TOO_LOW, Matter, Model, Status, solve_many
 from ..mesh.region cimport Region, regions_of, row_start
+from .matter cimport read_cell
 from .state cimport ENERGY, INTERNAL, Components, is_marked_for_eos
 
 import numpy as np
@@ -19,21 +20,6 @@ cdef struct Refreshing:
     bint only_marked  # leave alone any cell that is not marked for the EOS
 
 
-cdef inline double read_cell(const Refreshing *how, const double *species, const double *u, int64_t n,
-                             Matter *m) noexcept nogil:
-    """Returns the specific energy."""
-    cdef double volume = 1 / u[0], ions = 0, electrons = 0
-    cdef int c
-    for c in range(how.at.first_species, how.at.temperature):
-        ions += species[2 * (c - how.at.first_species)] * u[c * n]
-        electrons += species[2 * (c - how.at.first_species) + 1] * u[c * n]
-    for c in range(how.at.first_auxiliary, how.at.first_species):
-        m.auxiliaries[c - how.at.first_auxiliary] = u[c * n] * volume
-    m.density, m.temperature, m.wants_entropy = u[0], u[how.at.temperature * n], False
-    m.abar, m.zbar = u[0] / ions, electrons / ions
-    return u[INTERNAL * n] * volume
-
-
 cdef int64_t refresh_run(Model model, const Refreshing *how, const double *species, double *state, int64_t n,
                          int64_t first, int64_t stop, double *added, int64_t *floored) noexcept nogil:
     """At most BATCH cells. Returns the offset of one that the model does not cover, or -1."""
@@ -46,7 +32,8 @@ cdef int64_t refresh_run(Model model, const Refreshing *how, const double *speci
     cdef double heat
     for cell in range(first, stop):
         if not how.only_marked or is_marked_for_eos(&how.at, state + cell, n):
-            cells[count], energy[count] = cell, max(read_cell(how, species, state + cell, n, m + count), how.small_ener)
+            cells[count] = cell
+            energy[count] = max(read_cell(&how.at, species, state + cell, n, m + count), how.small_ener)
             count += 1
     if count:
         solve_many(model, m, count, DENSITY_ENERGY, energy, how.small_temp, status)

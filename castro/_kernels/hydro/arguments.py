@@ -22,6 +22,7 @@ class Forcing(NamedTuple):
     """What sources add to the edge states, and what they need back."""
 
     primitive_sources: Floats | None  # their change of the primitive variables in half a step
+    background: Floats | None  # see background.h
     acceleration: Floats | None
     mass_flux: Floats | None  # receives the flux through each cell's low faces
     storage: Ints  # of the layout of those two

@@ -16,10 +16,9 @@ enum { BALANCED_LOW = 0, BALANCED_HIGH = PLANE, WEIGHT = 2 * PLANE };
 KERNEL void balance_pressure(const Scheme *scheme, Span span, const double **cells, const double *gravity,
                              Span gravity_span, long step, double dx, double *balanced)
 {
-    const int reconstruction = scheme->reconstruction;
     FOR_VECTORS(span) {
         const long at = j * span.wide + i;
-        vec weight[7], excess[7], faces[4];
+        vec weight[7], excess[7];
         for (int n = 0; n < 7; n++)
             weight[n] = load(cells[n] + at + RHO) * load(gravity + j * gravity_span.level + i + (n - 3) * step);
         excess[3] = splat(0);
@@ -29,14 +28,7 @@ KERNEL void balance_pressure(const Scheme *scheme, Span span, const double **cel
                 excess[n] = excess[n - side] + (rise - 0.5 * side * dx * (weight[n] + weight[n - side]));
             }
 
-        Stencil s;
-        for (int n = 0; n < 4; n++) {
-            for (int m = 0; m < 4; m++) s.cell[m] = (const double *)(excess + n + m);
-            faces[n] = face_value(reconstruction, &s, 0);
-            s.face[n] = (const double *)(faces + n);
-        }
-        for (int n = 0; n < 5; n++) s.cell[n] = (const double *)(excess + n + 1);
-        Parabola profile = reconstruct(reconstruction, &s, 0);
+        Parabola profile = profile_of_values(scheme->reconstruction, excess, 0);
         vec change = greater_magnitude(profile.low, profile.high) + 0.5 * dx * magnitude(weight[3]);
         mask held = below(change, LARGEST_CHANGE * load(cells[3] + at + PRES));
         for (int n = 2; n <= 4; n++)

@@ -31,7 +31,15 @@ cdef void solve(Tile *t, long newest, int axis, int corrected_by, const Ring *lo
     faces.left_loss = shifted(losses[0], k, t.narrow, axis, -1) + start if losses else NULL
     faces.right_loss = plane(losses[0], k) + start if losses else NULL
     faces.flux = plane(flux, k) + start
+    if losses and t.sweep.forcing.background:
+        thin_losses(&t.sweep.scheme, faces.left_loss,
+                    shifted(t.supports[axis], k, t.narrow, axis, -1) + HIGH_THINNING + start, count, t.left_loss.first)
+        thin_losses(&t.sweep.scheme, faces.right_loss, plane(t.supports[axis], k) + LOW_THINNING + start, count,
+                    t.right_loss.first)
+        faces.left_loss, faces.right_loss = t.left_loss.first, t.right_loss.first
     solve_faces(&t.sweep.scheme, &faces, count)
+    if t.sweep.forcing.background:
+        keep_equal_pressures(faces.left, faces.right, count, faces.flux)
 
 
 cdef inline FluxPair flux_pair(const Tile *t, Ring flux, int axis, long k, long start, double dt) noexcept nogil:
@@ -53,6 +61,9 @@ cdef void find_loss(Tile *t, long newest, int axis, int corrector, double dt, Ri
         pair = flux_pair(t, flux, axis, k, start, dt)
         transverse_loss(&t.sweep.scheme, &pair, plane(t.high_edges[axis], k) + start, add, count,
                         plane(losses, k) + start)
+        if t.sweep.forcing.background:
+            support_losses(&t.sweep.scheme, &pair, plane(t.supports[axis], k) + start,
+                           plane(t.high_edges[axis], k) + start, count, plane(losses, k) + start)
 
 
 cdef void find_fluxes(Tile *t, long newest) noexcept nogil:

@@ -1,7 +1,7 @@
 /* The viscosity that keeps the fronts of strong shocks plane. */
 #pragma once
+#include "background.h"
 #include "fluid/neighbours.h"
-#include "planes.h"
 
 /* A front counts from the first of these ratios of pressure across a cell, and fully from the second. */
 #define WEAKEST_FRONT 2.0
@@ -14,7 +14,7 @@
  *
  * An oblique shock gets none, and nor does a planar flow notice it. */
 KERNEL void damp_along_fronts(const Scheme *s, const Surroundings *around, Span span, int axis, long step,
-                              double strength, const double *state, double *fluxes)
+                              double strength, const double *state, const double *hold, double *fluxes)
 {
     const long n = span.component, pressure = pressure_offset(&s->fluid, n);
     const Surroundings a = *around;
@@ -37,6 +37,7 @@ KERNEL void damp_along_fronts(const Scheme *s, const Surroundings *around, Span 
         if (!any(positive(across))) continue;
         vec along = 2 * magnitude(velocity_at(left, axis, n) - velocity_at(right, axis, n));
         vec nu = strength * greater(across - along, splat(0));
+        if (hold) nu *= unheld(hold, cell, step);
         for (long c = 0; c < PASSIVE + s->fluid.n_transported; c++) {
             double *f = fluxes + j * span.narrow + i + FLUXES + c * PLANE;
             vec jump = load(state + cell - step + c * n) - load(state + cell + c * n);

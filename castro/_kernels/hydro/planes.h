@@ -26,7 +26,8 @@ enum {
     LOW_AREA = 0, HIGH_AREA = PLANE,               /* A / V of a cell's two faces */
     LOW_TORQUE = 2 * PLANE, HIGH_TORQUE = 3 * PLANE, /* the same, times the face's radius over the cell's */
     NODE_CURVATURE = 4 * PLANE, LEVER = 5 * PLANE, /* at the low face: alpha / r, and see shorten_levers */
-    METRICS = 6 * PLANE,
+    NODE_SPREAD = 6 * PLANE,                       /* 1 + alpha on the axis, where u / r is du/dr; elsewhere 1 */
+    METRICS = 7 * PLANE,
 };
 
 enum { PIECEWISE_LINEAR, CLASSIC_PPM, EXTREMUM_PRESERVING_PPM };
@@ -36,6 +37,7 @@ typedef struct {
     Fluid fluid;
     int reconstruction, riemann_solver, flatten;
     int balance;     /* castro.use_pslope */
+    int low_mach;    /* castro.low_mach */
     int cap_outflow; /* castro.limit_fluxes_on_small_dens */
     double viscosity, front_viscosity, balance_cutoff;
 } Scheme;

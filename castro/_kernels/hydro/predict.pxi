@@ -23,6 +23,10 @@ cdef void load_primitives(Tile *t, long k) noexcept nogil:
     cdef long i = -GHOSTS * t.active[X], j = -GHOSTS * t.active[Y]
     convert_to_primitives(&t.sweep.scheme, grown_span(t, GHOSTS), t.sweep.before + level_index(t, i, j, k),
                           plane(t.primitives, k) + wide_index(t, i, j))
+    cdef Beside background = background_from(t, X, GHOSTS, k)
+    if background.cells:
+        round_to_background(&t.sweep.scheme, grown_span(t, GHOSTS), &background,
+                            plane(t.primitives, k) + wide_index(t, i, j))
 
 
 cdef void find_face_values(Tile *t, int axis, long k) noexcept nogil:
@@ -73,17 +77,47 @@ cdef inline Span gravity_span(const Tile *t) noexcept nogil:
     return Span(width=0, rows=0, level=t.force_cells.stride[Y], wide=0, narrow=0, component=t.sweep.forcing.component)
 
 
+cdef inline void seven_cells(const Tile *t, int axis, long k, long start, const double **cells) noexcept nogil:
+    cdef int n
+    for n in range(7):
+        cells[n] = shifted(t.primitives, k, t.wide, axis, n - 3) + start
+
+
 cdef const double *find_balance(Tile *t, int axis, long k) noexcept nogil:
     cdef long start = wide_index(t, -t.active[X], -t.active[Y])
     cdef const double *cells[7]
-    cdef int n
-    if not (t.sweep.scheme.balance and t.sweep.forcing.acceleration):
+    if not (t.sweep.scheme.balance and t.sweep.forcing.acceleration) or t.sweep.forcing.background:
         return NULL
-    for n in range(7):
-        cells[n] = shifted(t.primitives, k, t.wide, axis, n - 3) + start
+    seven_cells(t, axis, k, start, cells)
     balance_pressure(&t.sweep.scheme, grown_span(t, 1), cells, traced_gravity(t, axis, k),
                      gravity_span(t), t.force_cells.stride[axis], t.sweep.mesh.dx[axis], t.balanced.first + start)
     return t.balanced.first + start
+
+
+cdef void trace_departures(Tile *t, Tracing *tracing, long k) noexcept nogil:
+    cdef long start = wide_index(t, -t.active[X], -t.active[Y])
+    cdef Beside background = background_from(t, tracing.axis, 1, k)
+    cdef const double *cells[7]
+    cdef HeldEdges held
+    seven_cells(t, tracing.axis, k, start, cells)
+    profile_departures(&t.sweep.scheme, grown_span(t, 1), cells, &background, t.departures.first + start)
+    tracing.departures = t.departures.first + start
+    trace_edges(&t.sweep.scheme, tracing, grown_span(t, 1))
+    held.axis, held.dt, held.dx, held.primitives = tracing.axis, tracing.dt, tracing.dx, cells[3]
+    held.edges[0], held.edges[1], held.supports = tracing.low, tracing.high, plane(t.supports[tracing.axis], k)
+    restore_background(&t.sweep.scheme, grown_span(t, 1), &background, &held)
+
+
+cdef void find_forces(Tile *t, const Tracing *tracing, long k) noexcept nogil:
+    cdef long start = wide_index(t, -t.active[X], -t.active[Y])
+    cdef Forces forces
+    cdef int axis
+    forces.primitives, forces.background = plane(t.primitives, k) + start, background_from(t, X, 1, k)
+    forces.velocity_sources, forces.other_sources = tracing.velocity_sources, tracing.other_sources
+    forces.dt = t.sweep.dt
+    for axis in range(3):
+        forces.stride[axis], forces.dx[axis] = t.active[axis] * t.region.stride[axis], t.sweep.mesh.dx[axis]
+    gather_forces(grown_span(t, 1), &forces, plane(t.forces, k) + start)
 
 
 cdef const double *find_primitive_sources(Tile *t, long k) noexcept nogil:
@@ -104,10 +138,12 @@ cdef void predict_edges(Tile *t, long k) noexcept nogil:
     cdef long start = wide_index(t, -t.active[X], -t.active[Y])
     cdef Tracing tracing
     cdef int axis
-    tracing.dt = t.sweep.dt
+    tracing.dt, tracing.departures = t.sweep.dt, NULL
     tracing.chi = find_flattening(t, k)
     tracing.velocity_sources = find_primitive_sources(t, k)
     tracing.other_sources = tracing.velocity_sources if t.sweep.forcing.primitive_sources else NULL
+    if t.sweep.scheme.low_mach:
+        find_forces(t, &tracing, k)
     for axis in range(3):
         if t.active[axis]:
             if axis != Z:
@@ -117,4 +153,7 @@ cdef void predict_edges(Tile *t, long k) noexcept nogil:
             tracing.balanced = find_balance(t, axis, k)
             tracing.metrics = radial_metrics(t, axis, 0)
             tracing.low, tracing.high = plane(t.low_edges[axis], k), plane(t.high_edges[axis], k)
-            trace_edges(&t.sweep.scheme, &tracing, grown_span(t, 1))
+            if t.sweep.forcing.background:
+                trace_departures(t, &tracing, k)
+            else:
+                trace_edges(&t.sweep.scheme, &tracing, grown_span(t, 1))

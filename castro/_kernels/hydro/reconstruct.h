@@ -105,6 +105,21 @@ INLINE Parabola keep_positive(int reconstruction, Parabola p, const Stencil *s, 
     return (Parabola){choose(smooth, p.low, bounded.low), choose(smooth, p.high, bounded.high)};
 }
 
+/* The profile of the middle one of seven cells that are not in a plane. */
+INLINE Parabola profile_of_values(int reconstruction, const vec values[7], int is_positive)
+{
+    vec faces[4];
+    Stencil s;
+    for (int n = 0; n < 4; n++) {
+        for (int m = 0; m < 4; m++) s.cell[m] = (const double *)(values + n + m);
+        faces[n] = face_value(reconstruction, &s, 0);
+        s.face[n] = (const double *)(faces + n);
+    }
+    for (int n = 0; n < 5; n++) s.cell[n] = (const double *)(values + n + 1);
+    Parabola profile = reconstruct(reconstruction, &s, 0);
+    return is_positive ? keep_positive(reconstruction, profile, &s, 0) : profile;
+}
+
 INLINE int is_reconstructed(const Scheme *s, long component)
 {
     return component != GAMMA && !(component == RHO_E && s->fluid.ideal);

@@ -14,13 +14,14 @@ cdef extern from "hydro/planes.h" nogil:
         LOW_TORQUE
         HIGH_TORQUE
         NODE_CURVATURE
+        NODE_SPREAD
         LEVER
         METRICS
         PIECEWISE_LINEAR
 
     ctypedef struct Scheme:
         Fluid fluid
-        int reconstruction, riemann_solver, flatten, balance, cap_outflow
+        int reconstruction, riemann_solver, flatten, balance, low_mach, cap_outflow
         double viscosity, front_viscosity, balance_cutoff
 
 cdef extern from "hydro/primitives.h" nogil:
@@ -53,6 +54,7 @@ cdef extern from "hydro/trace.h" nogil:
         const double *velocity_sources
         const double *other_sources
         const double *balanced
+        const double *departures
         const double *metrics
         double *low
         double *high
@@ -90,7 +92,7 @@ cdef extern from "hydro/viscosity.h" nogil:
 
     void node_divergence(const Corners *, Span, double *divergence)
     void add_viscous_flux(const Scheme *, Span, const double **nodes, double dx, const double *left,
-                          const double *right, double *flux)
+                          const double *right, const double *hold, double *flux)
 
 cdef extern from "hydro/fronts.h" nogil:
     ctypedef struct Surroundings:
@@ -98,7 +100,7 @@ cdef extern from "hydro/fronts.h" nogil:
         long stride[3]
 
     void damp_along_fronts(const Scheme *, const Surroundings *, Span, int axis, long step, double strength,
-                           const double *state, double *fluxes)
+                           const double *state, const double *hold, double *fluxes)
 
 cdef extern from "hydro/limits.h" nogil:
     ctypedef struct Beside:
@@ -108,6 +110,48 @@ cdef extern from "hydro/limits.h" nogil:
     ctypedef struct Ranges:
         const double *lowest
         const double *highest
+
+cdef extern from "hydro/background.h" nogil:
+    enum:
+        DEPARTURE_PLANES
+        SUPPORT_PLANES
+        LOW_THINNING
+        HIGH_THINNING
+
+    ctypedef struct HeldEdges:
+        int axis
+        double dt, dx
+        const double *primitives
+        double *edges[2]
+        double *supports
+
+    void round_to_background(const Scheme *, Span, const Beside *background, double *primitives)
+    void profile_departures(const Scheme *, Span, const double **cells, const Beside *background, double *profiles)
+    void restore_background(const Scheme *, Span, const Beside *background, const HeldEdges *)
+    void thin_losses(const Scheme *, const double *losses, const double *thinning, long count, double *thinned)
+    void keep_equal_pressures(const double *left, const double *right, long count, double *flux)
+    void support_losses(const Scheme *, const FluxPair *, const double *supports, const double *edges, long count,
+                        double *losses)
+    void support_state(const FluxPair *, const double *supports, Span, double *state)
+
+cdef extern from "hydro/low_mach.h" nogil:
+    enum:
+        BALANCE_PLANES
+        NODE_PLANES
+
+    ctypedef struct Forces:
+        const double *primitives
+        const double *velocity_sources
+        const double *other_sources
+        Beside background
+        long stride[3]
+        double dt
+        double dx[3]
+
+    void gather_forces(Span, const Forces *, double *balance)
+    void advance_nodes(const Scheme *, const Corners *, const double **balance, Span, double dt, double *nodes)
+    void correct_slow_fluxes(const Scheme *, Span, int axis, const double **nodes, const Beside *state,
+                             const Beside *background, double *fluxes)
 
 cdef extern from "hydro/first_order.h" nogil:
     ctypedef struct Neighbourhood:

@@ -15,6 +15,7 @@ cdef struct Mesh:
 
 cdef struct Forcing:         # as in arguments.py, like Limits, RegisterFaces and Sweep
     const double *primitive_sources
+    const double *background
     const double *acceleration
     double *mass_flux
     const Region *storage
@@ -72,11 +73,12 @@ cdef struct Tile:
     int active[3]
     long wide, narrow        # distances between rows
     # Wide planes.
-    Ring primitives, sources, chi, balanced
+    Ring primitives, sources, chi, balanced, departures, forces
     Ring face_values[3]
     Ring shocks[3]
     # Narrow planes.
-    Ring metrics, divergence
+    Ring metrics, divergence, nodes, left_loss, right_loss
+    Ring supports[3]
     Ring areas               # one row: dx A / V of the low and the high faces, from cell -GHOSTS on
     Ring low_edges[3]
     Ring high_edges[3]
@@ -118,6 +120,11 @@ cdef long lay_out_scratch(Tile *t, long n_transported, double *scratch) noexcept
     t.trial_flux = t.flux[Y]  # which is not needed until the last trial is over
     t.cross_loss[X] = t.cross_loss[Y] = take_ring(&free, 1, variables)
     t.cross_loss[Z] = take_ring(&free, two, variables)
+    t.departures, t.forces = take_ring(&free, 1, DEPARTURE_PLANES), take_ring(&free, two, BALANCE_PLANES)
+    t.nodes = take_ring(&free, two, NODE_PLANES)
+    t.left_loss, t.right_loss = take_ring(&free, 1, variables), take_ring(&free, 1, variables)
+    for axis in range(3):
+        t.supports[axis] = take_ring(&free, two, SUPPORT_PLANES)
     return free + PLANE - scratch
 
 
@@ -158,6 +165,14 @@ cdef inline Span grown_span(const Tile *t, long margin) noexcept nogil:
     return span_of(t, t.size[X] + 2 * margin * t.active[X], t.size[Y] + 2 * margin * t.active[Y])
 
 
+cdef inline Beside background_from(const Tile *t, int axis, long margin, long k) noexcept nogil:
+    """From the first cell of plane k, with some ghost cells around it."""
+    cdef const double *cells = t.sweep.forcing.background
+    if cells:
+        cells += level_index(t, -margin * t.active[X], -margin * t.active[Y], k)
+    return Beside(cells=cells, component=t.sweep.component, row=t.region.stride[Y], step=t.region.stride[axis])
+
+
 cdef inline double *radial_metrics(const Tile *t, int axis, long index) noexcept nogil:
     return t.metrics.first + index if axis == X and t.active[X] and t.sweep.mesh.radial.power else NULL
 
@@ -185,6 +200,7 @@ cdef void fill_metrics(Tile *t) noexcept nogil:
             for j in range(-t.active[Y], t.size[Y] + t.active[Y]):
                 out = t.metrics.first + narrow_index(t, i, j)
                 out[LOW_AREA], out[HIGH_AREA], out[NODE_CURVATURE], out[LEVER] = low, high, curvature, lever
+                out[NODE_SPREAD] = 1 + mesh.radial.power * (radius == 0)
                 out[LOW_TORQUE], out[HIGH_TORQUE] = low * radius / (radius + 0.5), high * (radius + 1) / (radius + 0.5)
 
 

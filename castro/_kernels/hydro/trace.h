@@ -1,5 +1,6 @@
 /* Step 2.3: characteristic tracing of each cell's profiles to its two faces along one axis. */
 #pragma once
+#include "background.h"
 #include "balance.h"
 #include "reconstruct.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     const double *chi;     /* wide; null without flattening */
     const double *velocity_sources, *other_sources; /* wide; each null where no source acts */
     const double *balanced; /* wide, from balance_pressure; or null */
+    const double *departures; /* wide, from profile_departures; or null */
     const double *metrics; /* null unless the axis is radial */
     double *low, *high;    /* narrow: the edge states */
 } Tracing;
@@ -130,6 +132,7 @@ INLINE void trace_span(int ideal, const Scheme *scheme, const Tracing *tracing, 
     for (long first = 0; first < vectors; first += STRIP) {
         const int count = vectors - first < STRIP ? vectors - first : STRIP;
         find_profiles(scheme, &tracing->stencil, first * LANES, count, strips);
+        if (t.departures) blend_profiles(scheme, t.departures + first * LANES, t.axis, count, strips);
         for (int n = 0; n < count; n++) {
             if (i < span.width)
                 trace_vector(ideal, &s, &t, frame, strips, n, i, j * span.wide + i, j * span.narrow + i);

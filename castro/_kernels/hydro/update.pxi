@@ -1,17 +1,37 @@
 # The end of step 2 on one plane of a tile: viscosity, the update, and the fluxes that others need.
 
 
-cdef void find_divergence(Tile *t, long k) noexcept nogil:
-    cdef Corners corners
+cdef void cells_around_nodes(const Tile *t, Ring ring, long k, const double **cells) noexcept nogil:
     cdef int n
     for n in range(8):  # the high side of node (0, 0, k) is cell (0, 0, k)
-        corners.cell[n] = plane(t.primitives, k - t.active[Z] * (not holds(n, Z))) + wide_index(
+        cells[n] = plane(ring, k - t.active[Z] * (not holds(n, Z))) + wide_index(
             t, -t.active[X] * (not holds(n, X)), -t.active[Y] * (not holds(n, Y)))
+
+
+cdef void nodes_around_faces(const Tile *t, Ring ring, int axis, long k, const double **nodes) noexcept nogil:
+    cdef long offset[3]
+    cdef int n, b = (axis + 1) % 3, c = (axis + 2) % 3
+    offset[axis] = 0
+    for n in range(4):
+        offset[b], offset[c] = t.active[b] * (n & 1), t.active[c] * (n >> 1)
+        nodes[n] = plane(ring, k + offset[Z]) + narrow_index(t, offset[X], offset[Y])
+
+
+cdef void find_node_values(Tile *t, long k) noexcept nogil:
+    cdef const Sweep *s = t.sweep
+    cdef Span span = span_of(t, t.size[X] + t.active[X], t.size[Y] + t.active[Y])
+    cdef const double *forces[8]
+    cdef Corners corners
+    cdef int n
+    cells_around_nodes(t, t.primitives, k, corners.cell)
     for n in range(3):
-        corners.per_dx[n] = t.active[n] / t.sweep.mesh.dx[n]
+        corners.per_dx[n] = t.active[n] / s.mesh.dx[n]
     corners.metrics = radial_metrics(t, X, narrow_index(t, 0, 0))
-    node_divergence(&corners, span_of(t, t.size[X] + t.active[X], t.size[Y] + t.active[Y]),
-                    plane(t.divergence, k) + narrow_index(t, 0, 0))
+    if s.scheme.viscosity:
+        node_divergence(&corners, span, plane(t.divergence, k) + narrow_index(t, 0, 0))
+    if s.scheme.low_mach:
+        cells_around_nodes(t, t.forces, k, forces)
+        advance_nodes(&s.scheme, &corners, forces, span, s.dt, plane(t.nodes, k) + narrow_index(t, 0, 0))
 
 
 cdef inline Span face_span(const Tile *t, int axis) noexcept nogil:
@@ -27,21 +47,25 @@ cdef void damp_fronts(Tile *t, int axis, long k) noexcept nogil:
     for n in range(3):
         around.stride[n] = s.sensed[n] * t.region.stride[n]
     damp_along_fronts(&s.scheme, &around, face_span(t, axis), axis, t.region.stride[axis], s.scheme.front_viscosity,
-                      s.before + cell, plane(t.flux[axis], k) + narrow_index(t, 0, 0))
+                      s.before + cell, background_from(t, axis, 0, k).cells,
+                      plane(t.flux[axis], k) + narrow_index(t, 0, 0))
 
 
 cdef void add_viscosity(Tile *t, int axis, long k) noexcept nogil:
     cdef const double *nodes[4]
-    cdef long start = narrow_index(t, 0, 0)
-    cdef long offset[3]
-    cdef int n, b = (axis + 1) % 3, c = (axis + 2) % 3
     cdef const double *right = t.sweep.before + level_index(t, 0, 0, k)
-    offset[axis] = 0
-    for n in range(4):
-        offset[b], offset[c] = t.active[b] * (n & 1), t.active[c] * (n >> 1)
-        nodes[n] = plane(t.divergence, k + offset[Z]) + narrow_index(t, offset[X], offset[Y])
-    add_viscous_flux(&t.sweep.scheme, face_span(t, axis), nodes, t.sweep.mesh.dx[axis],
-                     right - t.region.stride[axis], right, plane(t.flux[axis], k) + start)
+    nodes_around_faces(t, t.divergence, axis, k, nodes)
+    add_viscous_flux(&t.sweep.scheme, face_span(t, axis), nodes, t.sweep.mesh.dx[axis], right - t.region.stride[axis],
+                     right, background_from(t, axis, 0, k).cells, plane(t.flux[axis], k) + narrow_index(t, 0, 0))
+
+
+cdef void correct_slow_flow(Tile *t, int axis, long k) noexcept nogil:
+    cdef const double *nodes[4]
+    cdef Beside state = beside(t.sweep.before, t.sweep.component, t.region, axis, k)
+    cdef Beside background = background_from(t, axis, 0, k)
+    nodes_around_faces(t, t.nodes, axis, k, nodes)
+    correct_slow_fluxes(&t.sweep.scheme, face_span(t, axis), axis, nodes, &state, &background,
+                        plane(t.flux[axis], k) + narrow_index(t, 0, 0))
 
 
 cdef inline void scale_rows(double factor, long width, long rows, const double *source, long source_pitch,
@@ -98,12 +122,13 @@ cdef void update_plane(Tile *t, long newest) noexcept nogil:
     cdef long k = newest - t.active[Z], faces, cell = level_index(t, 0, 0, k)
     cdef FluxPair pairs[3]
     cdef int axis, first_swirl = 3 - s.mesh.radial.power
-    if s.scheme.viscosity:
-        find_divergence(t, newest)
+    find_node_values(t, newest)
     for axis in range(3):
         pairs[axis].low = NULL
         faces = newest if axis == Z else k
         if t.active[axis] and faces >= 0:
+            if s.scheme.low_mach:
+                correct_slow_flow(t, axis, faces)
             if s.scheme.viscosity:
                 add_viscosity(t, axis, faces)
             if s.scheme.front_viscosity:
@@ -117,6 +142,10 @@ cdef void update_plane(Tile *t, long newest) noexcept nogil:
             pairs[axis] = flux_pair(t, t.flux[axis], axis, k, narrow_index(t, 0, 0), s.dt)
     if k >= 0:
         update_state(&s.scheme, pairs, grown_span(t, 0), first_swirl, s.before + cell, s.after + cell)
+        for axis in range(3):
+            if s.forcing.background and t.active[axis]:
+                support_state(pairs + axis, plane(t.supports[axis], k) + narrow_index(t, 0, 0), grown_span(t, 0),
+                              s.after + cell)
         t.wants_limits |= inspect_plane(t, pairs, k)
         if s.registers.recorded:
             record_register_faces(t, k)

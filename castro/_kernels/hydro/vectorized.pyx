@@ -52,9 +52,10 @@ def scratch_size(long n_transported):
 
 cdef Forcing forcing_of(given):
     cdef const int64_t[:, ::1] storage = given.storage
-    return Forcing(primitive_sources=start_of(given.primitive_sources), acceleration=start_of(given.acceleration),
-                   mass_flux=start_of(given.mass_flux), storage=regions_of(storage),
-                   component=0 if given.acceleration is None else given.acceleration.shape[1])
+    vector = given.mass_flux if given.acceleration is None else given.acceleration
+    return Forcing(primitive_sources=start_of(given.primitive_sources), background=start_of(given.background),
+                   acceleration=start_of(given.acceleration), mass_flux=start_of(given.mass_flux),
+                   storage=regions_of(storage), component=0 if vector is None else vector.shape[1])
 
 
 cdef Limits limits_of(given):

@@ -3,7 +3,7 @@
  * Along an idle axis the two neighbours are the same cell, so one stencil serves every dimension.
  */
 #pragma once
-#include "planes.h"
+#include "background.h"
 
 typedef struct {
     const double *cell[8]; /* around a node; bit d of the index picks the high side along axis d */
@@ -39,7 +39,7 @@ KERNEL void node_divergence(const Corners *corners, Span span, double *divergenc
 
 /* F += difmag dx min(0, div u) (U_right - U_left), with div u the mean over each face's four nodes. */
 KERNEL void add_viscous_flux(const Scheme *scheme, Span span, const double **nodes, double dx,
-                             const double *left, const double *right, double *flux)
+                             const double *left, const double *right, const double *hold, double *flux)
 {
     const double *const node[4] = {nodes[0], nodes[1], nodes[2], nodes[3]};
     const double strength = 0.25 * scheme->viscosity * dx;
@@ -49,6 +49,7 @@ KERNEL void add_viscous_flux(const Scheme *scheme, Span span, const double **nod
         vec sum = (load(node[0] + at) + load(node[1] + at)) + (load(node[2] + at) + load(node[3] + at));
         if (!any(below(sum, splat(0)))) continue;
         vec viscosity = strength * lesser(sum, splat(0));
+        if (hold) viscosity *= unheld(hold, cell, right - left);
         for (long c = 0; c < components; c++) {
             double *f = flux + at + FLUXES + c * PLANE;
             vec jump = load(right + cell + c * span.component) - load(left + cell + c * span.component);

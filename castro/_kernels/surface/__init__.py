@@ -1,0 +1,1 @@
+"""The entropy of a star's surface."""

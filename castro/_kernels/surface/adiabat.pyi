@@ -1,0 +1,13 @@
+from collections.abc import Mapping
+
+from ...arrays import Floats, Ints
+from ..eos.model import Model
+from .arguments import SurfaceArrays
+
+def follow_entropy(
+    model: Model, how: Mapping[str, object], species: Floats, tiles: Ints, arrays: SurfaceArrays, threads: int
+) -> None:
+    """Mark the cells of the surface, and set their rho e."""
+
+def reset_energy(tiles: Ints, marks: Floats, state: Floats, added: Floats, threads: int) -> None:
+    """In those cells, make rho E agree with rho e."""

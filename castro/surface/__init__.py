@@ -1,0 +1,1 @@
+"""The surface of a star, where the grid cannot resolve the fall of the pressure."""
