@@ -21,7 +21,7 @@ class Twins:
 
     def __init__(self, context: Context) -> None:
         self._context, self._twins = context, list[Level]()
-        self._unaveraged: WeakSet[Level] = WeakSet()  # twins that have changed since the one below took their means
+        self._unaveraged: WeakSet[Level] = WeakSet()  # twins whose means the one below may lack
         self.saved_fields = [f"background {name}" for name in context.gas.layout.names]
 
     def follow(self, levels: Sequence[Level]) -> None:
@@ -38,12 +38,13 @@ class Twins:
                 continue
             if former:
                 twin.fill_from(previous)
-                self._clean(twin)
-                self._unaveraged.add(twin)
+                if not (previous and previous.grids.covers_exactly(level.grids.boxes)):  # or it has only changed ranks
+                    self._clean(twin)
             elif not self._restore(level, twin):
                 self._evaluate(level, twin)
                 is_evaluated = True
             level.background = twin
+            self._unaveraged.add(twin)
             level.fields |= {name: twin.new.component(row) for row, name in enumerate(self.saved_fields)}
         if self._twins[-1].inner:
             self._twins[-1].set_inner(None)

@@ -19,8 +19,8 @@ from ..surface.package import AdiabaticSurface
 SHIPPED: tuple[type[Package], ...] = (
     ProblemSource,
     NeutrinoPressure,
-    Hydro,
     WellBalanced,
+    Hydro,
     Gravity,
     AdiabaticSurface,
     Sponge,
