@@ -2,6 +2,7 @@
 
 from . import constants
 from .catalogue import equation_of_state, reaction_network
+from .conduction.conductivity import Conductivity
 from .eos.compiled import CompiledEquationOfState
 from .eos.interface import Composition, EquationOfState
 from .errors import CastroError, InputError
@@ -10,7 +11,7 @@ from .fluid.state import State
 from .hydrostatic import isentropic_model
 from .io.snapshot import Snapshot, load
 from .mesh.boundary_plan import Face
-from .model import Model
+from .model import Model, species_name
 from .networks.interface import Network
 from .parameters.declaration import parameter
 from .problem import Cells, Domain, Problem, Run
@@ -24,6 +25,7 @@ __all__ = [
     "Cells",
     "CompiledEquationOfState",
     "Composition",
+    "Conductivity",
     "Domain",
     "EquationOfState",
     "Face",
@@ -48,4 +50,5 @@ __all__ = [
     "pair_of_stars",
     "parameter",
     "reaction_network",
+    "species_name",
 ]

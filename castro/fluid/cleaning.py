@@ -90,6 +90,10 @@ class StateCleaner:
         with self.flooring_negative_densities():
             self._clean(level, _Change(state, before, tiles, len(tiles), swept_axes=[axis]))
 
+    def clean_heated(self, level: Level, state: MultiFab) -> None:
+        """After a change in place of the energy of all the valid cells."""
+        self._clean(level, _Change(state, state, *level.tiles_by_cover))
+
     def clean_marked(self, level: Level, state: MultiFab, tiles: Ints | None = None) -> None:
         """After a change in place, in the valid cells or in some tiles, that has marked its cells for the EOS."""
         tiles, first_covered = level.tiles_by_cover if tiles is None else (tiles, len(tiles))

@@ -68,7 +68,7 @@ class Packages:
                 package.correct(step)
 
     def split_after(self, step: Step) -> None:
-        for package in self.offering("split_after"):
+        for package in reversed(self.offering("split_after")):  # a symmetric order keeps the splitting second order
             package.split_after(step)
 
     def finish_step(self, step: Step) -> None:

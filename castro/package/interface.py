@@ -106,7 +106,7 @@ class Package:
         """Add dt / 2 times the new sources less the old."""
 
     def split_after(self, step: Step) -> None:
-        """Advance the new state by dt / 2, and leave it clean."""
+        """Advance the new state by dt / 2, and leave it clean. Packages do this in reverse order."""
 
     def finish_step(self, step: Step) -> None:
         """Change the new state in any other way, and leave it clean."""

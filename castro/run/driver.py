@@ -97,7 +97,10 @@ class Driver:
         rate = hierarchy.coarse_rate(limits.signal_rate)
         physics.cleaner.bound_pressure_floor(rate * self.setup.geometry.dx[0])
         later_rate = partial(limits.later_inflow_rate, hierarchy.levels[0])
-        return self.time_stepper.choose(hierarchy.time, rate, hierarchy.coarse_step_limit(longest), later_rate)
+        limit, traits = hierarchy.coarse_step_limit(longest), physics.packages.traits
+        if traits.paces_still_gas and not traits.advects and limit < math.inf:
+            return self.time_stepper.choose(hierarchy.time, 0.0, limit, lambda time: 0.0)
+        return self.time_stepper.choose(hierarchy.time, rate, limit, later_rate)
 
     def require_whole_state(self) -> None:
         if not self._is_whole:

@@ -50,8 +50,8 @@ def _text(value: Any) -> str:
 
 def _given_values(setup: Setup) -> dict[str, str]:
     values = {key: value for key, (_, value) in setup.inputs.values.items()}
-    for key in ("eos.name", "network.name"):
-        if has_extension(values[key], ".py", ".json"):
+    for key in ("eos.name", "network.name", "conductivity.name"):
+        if has_extension(values[key] or "", ".py", ".json"):
             values[key] = find_file(values[key], setup.folder)
     if type(setup.problem).__module__.startswith(USER_MODULES):
         values[FILE_KEY] = Path(setup.problem_file)

@@ -3,6 +3,7 @@
 from ..center.package import MovingCenter
 from ..collapse.neutrino_pressure import NeutrinoPressure
 from ..collapse.package import CoreCollapse
+from ..conduction.package import Conduction
 from ..gravity.hydrostatic_faces import HydrostaticFaces
 from ..gravity.package import Gravity
 from ..hooks.ambient import Ambient
@@ -20,6 +21,7 @@ SHIPPED: tuple[type[Package], ...] = (
     Hydro,
     Gravity,
     Sponge,
+    Conduction,
     Reactions,
     CoreCollapse,
     HydrostaticFaces,

@@ -1,0 +1,1 @@
+"""The stencil of thermal conduction."""

@@ -1,0 +1,1 @@
+"""Thermal conduction: rho e and rho E gain div(k grad T)."""

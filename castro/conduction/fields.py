@@ -1,0 +1,33 @@
+"""Conduction's fields in plotfiles, under upstream's names."""
+
+from ..arrays import Floats
+from ..fluid.state import Derivation, State
+from .material import Material
+
+
+def conduction_fields(material: Material) -> dict[str, Derivation]:
+    def coefficients(state: State) -> tuple[Floats, Floats]:
+        return material.conductivity(state._components, state.temperature), material.openness(state.density)
+
+    def conductivity(state: State) -> Floats:
+        k, openness = coefficients(state)
+        return k * openness**2
+
+    def diffusivity(state: State) -> Floats:
+        return state["thermal_cond"] / material.capacity(state._components, state.temperature)
+
+    def heating(state: State) -> Floats:
+        """div(k grad T), as in _kernels/conduction/stencil.pyx."""
+        geometry, radius = state._batch.geometry, state._batch.position[0]
+        (k, openness), total = coefficients(state), 0 * radius
+        for axis, dx in enumerate(geometry.dx[: geometry.dims]):
+            power = geometry.coord_sys if axis == 0 else 0
+            volume = radius**power + (dx**2 / 12 if power == 2 else 0)
+            for side in (-1, 1):
+                beside = state.shifted(axis, side)
+                its_k, its_openness = coefficients(beside)
+                inflow = 0.5 * (k + its_k) * openness * its_openness * (beside.temperature - state.temperature) / dx
+                total += (radius + 0.5 * side * dx) ** power * inflow / (volume * dx)
+        return total
+
+    return {"thermal_cond": conductivity, "diff_coeff": diffusivity, "diff_term": heating}
