@@ -40,7 +40,7 @@ class Edges:
 
     def __init__(self, level: Level, boundaries: Boundaries, material: Material) -> None:
         self._material, self._temperature = material, material.gas.layout.temperature
-        self._mirrors, layout, geometry = boundaries.mirrors, level.layout, level.geometry
+        self._boundaries, layout, geometry = boundaries, level.layout, level.geometry
         self._from_coarse, self._coarse_fill = np.empty(0, np.int64), None
         if level.coarser:
             pieces, numbers = level.grids.uncovered(box.grow(layout.boxes, geometry.along_axes(1)))
@@ -59,7 +59,7 @@ class Edges:
         self._beyond, self._within = np.hstack(pairs)
 
     def _plan_boundaries(self, layout: Layout) -> FillBoundaries:
-        fills = plan_boundaries(layout, self._mirrors)
+        fills = plan_boundaries(layout, self._boundaries.mirrors)
 
         def fill_all(field: MultiFab, time: float) -> None:
             for fill in fills:
@@ -111,9 +111,10 @@ class Edges:
     def _with_inflow(self, held: Held, level: Level, state: MultiFab, start: float, duration: float) -> Held:
         if not self._has_inflow:
             return held
-        level.complete_ghosts(state, start + duration)
+        level.exchange(state)  # the first layer has corners
+        self._boundaries.fill_first_layer(state, start + duration)
         given, last = self._given_temperature(state), state.data[self._temperature, self._beyond]
-        level.complete_ghosts(state, start)
+        self._boundaries.fill_first_layer(state, start)
         given |= self._given_temperature(state)
         u = state.data[:, self._beyond[given]]
         beyond = Held(self._beyond[given], u, u[self._temperature], (last[given] - u[self._temperature]) / duration)

@@ -26,8 +26,8 @@ RELEASED = Account(("released_energy",), ("erg",))
 
 
 class Burner:
-    def __init__(self, settings: Burning, kinetics: Kinetics, context: Context) -> None:
-        self._settings, self.kinetics = settings, kinetics
+    def __init__(self, settings: Burning, kinetics: Kinetics, boost: float, context: Context) -> None:
+        self._settings, self.kinetics, self.boost = settings, kinetics, boost
         self._catalog, self._cleaner, self._ledger = context.catalog, context.cleaner, context.ledger
         self._gas, self._model = context.gas, compiled_model(context.gas.eos)
         self.shocks = ShockDetector(settings.shock_detection_threshold, context.cleaner.fluid, context.kernels)
@@ -65,6 +65,7 @@ class Burner:
 
     def _burn(self, level: Level, state: MultiFab, tiles: Ints, duration: float, spared: Floats | None) -> None:
         layout, network, released = self._gas.layout, self.kinetics.network, self._ledger.open(level, RELEASED)
+        duration *= self.boost  # at a fixed density, faster rates are the same as a longer burn
         with level.comm.together():
             if self._model and isinstance(network, CompiledNetwork):
                 outcomes = burner.burn_tiles(

@@ -40,7 +40,7 @@ class BurningFields:
             self._known[state] = rates = np.zeros_like(fractions)
             if burning.any():
                 gas = state.density[burning], state.temperature[burning], fractions[:, burning]
-                rates[:, burning] = self._burner.kinetics.network.rate_rows(*gas)
+                rates[:, burning] = self._burner.boost * self._burner.kinetics.network.rate_rows(*gas)
         return self._known[state]
 
     def _relative_heating(self, state: State) -> Floats:

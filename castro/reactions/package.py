@@ -16,7 +16,7 @@ from .kinetics import Kinetics
 
 
 class Reactions(Package):
-    PARAMETERS = (parameters.NetworkChoice, parameters.Burning, parameters.Tolerances)
+    PARAMETERS = (parameters.NetworkChoice, parameters.Burning, parameters.Boost, parameters.Tolerances)
     INCIDENTAL_KEYS = ("castro.store_omegadot",)
     upstream_keys = (parameters.UPSTREAM_KEYS,)
     traits = UNINVOLVED
@@ -26,6 +26,7 @@ class Reactions(Package):
     def __init__(self, configuration: Configuration) -> None:
         self._burning = configuration.read(parameters.Burning)
         self._tolerances = configuration.read(parameters.Tolerances)
+        self._boost = boost if (boost := configuration.read(parameters.Boost).react_boost) > 0 else 1.0
         self._network = choose_network(configuration.inputs, configuration.folder)
         self.is_on = self._network is not None and self._burning.do_react is not False
         if self._network:  # the gas has its species even if nothing burns
@@ -40,7 +41,8 @@ class Reactions(Package):
 
     def connect(self, context: Context) -> None:
         assert self._network
-        self._burner = Burner(self._burning, Kinetics(self._network, context.gas.eos, self._tolerances), context)
+        kinetics = Kinetics(self._network, context.gas.eos, self._tolerances)
+        self._burner = Burner(self._burning, kinetics, self._boost, context)
         self._fields = BurningFields(self._burning, self._burner, context.catalog)
         self._is_advected = context.traits.advects
 

@@ -39,6 +39,14 @@ class Burning:
 
 
 @group
+class Boost:
+    """Faster burning, which thins a flame and speeds it up."""
+
+    PREFIX: ClassVar = "integrator."
+    react_boost: float = parameter(-1.0, "If positive, multiplies all the rates in a simulation", at_most=1e100)
+
+
+@group
 class Tolerances:
     """The burner's error in one of its own steps: an absolute part plus a relative part."""
 
@@ -71,7 +79,6 @@ UPSTREAM_KEYS = UpstreamKeys(
     switches={
         "integrator.call_eos_in_rhs": Switch("burning at a fixed temperature", 1),
         "integrator.integrate_energy": Switch("burning at a fixed energy", 1),
-        "integrator.react_boost": Switch("boosted rates", off_below=True),
         "castro.drive_initial_convection": Switch("driven initial convection"),
         "screening.enable_chabrier1998_quantum_corr": Switch("the screening of Chabrier & Potekhin"),
         **switches("changes to single rates", {"network.disable_*": 0, "network.use_c12ag_deboer17": 0}),

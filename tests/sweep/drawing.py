@@ -3,7 +3,7 @@
 import numpy as np
 
 import castro
-from castro.constants import GRAVITATIONAL_CONSTANT
+from castro.constants import GRAVITATIONAL_CONSTANT, STEFAN_BOLTZMANN
 from support import OUTFLOW, PERIODIC, WALL, grid, problem
 
 SYMMETRY, SLIP_WALL = WALL, 4
@@ -32,6 +32,7 @@ class Case:
         self.draw_sources()
         self.draw_flow()
         self.draw_controls()
+        self.draw_conduction()
         self.problem = problem(**self.methods)
 
     def pick(self, *choices):
@@ -208,6 +209,32 @@ class Case:
             self.perhaps("castro.sponge_upper_factor", 0.5)
             for axis in "xyz":
                 self.perhaps(f"castro.sponge_target_{axis}_velocity", 0.3 * self.sound)
+
+    def draw_conduction(self):
+        """Dense gas conducts at up to a few times the explicit limit, and thin gas far beyond it."""
+        if self.network != "none":
+            self.perhaps("integrator.react_boost", 3.0, probability=0.1)
+        if not self.chance(0.25):
+            return
+        k = self.pick(1e-3, 0.1) * 2e7 * self.density * self.sound * self.length
+        opacity = 16 * STEFAN_BOLTZMANN * self.temperature**3 / (3 * self.density * k)
+        name, keys = self.pick(
+            ("constant", {"const_conductivity": k}),
+            ("constant_opacity", {"const_opacity": 1e3 * opacity}),
+            ("power_law", {"cond_coeff": k / self.temperature**0.5, "cond_exponent": 0.5}),
+            ("stellar", {}),
+        )
+        if self.eos == "gamma_law" and name in ("constant_opacity", "stellar"):  # its flows reach 1e14 K
+            name, keys = "constant", {"const_conductivity": k}
+        self.inputs |= {"castro.diffuse_temp": 1, "conductivity.name": name}
+        self.inputs |= {f"conductivity.{key}": value for key, value in keys.items()}
+        if self.flow == "thin layers" or name == "constant_opacity" or self.chance(0.3):
+            self.inputs["castro.diffuse_cutoff_density"] = 0.01 * self.density
+            self.perhaps("castro.diffuse_cutoff_density_hi", 0.5 * self.density)
+        self.perhaps("castro.diffuse_cond_scale_fac", 0.3)
+        self.perhaps("diffusion.max_step_ratio", 30.0, probability=0.15)
+        self.perhaps("diffusion.max_stages", 2, 8, probability=0.15)
+        self.perhaps("diffusion.tolerance", 0.2)
 
     def draw_flow(self):
         self.flow = self.pick(*FLOWS)
