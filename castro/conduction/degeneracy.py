@@ -9,17 +9,19 @@ from ..eos.helmholtz_constants import AVOGADRO
 
 CACHE_NAME = "degeneracy-1.h5"  # the number changes whenever the table would
 LOG_DENSITIES = np.linspace(-12, 15, 217)  # of rho Ye
-LOG_TEMPERATURES = np.linspace(3, 13, 251)
+LOG_TEMPERATURES = np.linspace(3, 13, 401)
+NO_PAIRS = 1e-12
 
 
 def _compute_table() -> Floats:
-    """asinh(eta), and ln((n_- + n_+) / (n_- - n_+)), each indexed [temperature, density]."""
+    """asinh(eta), and ln(4 n_- n_+ / (n_- - n_+)^2), which is smooth where pairs set in. [temperature, density]"""
     d, isotherms = 10**LOG_DENSITIES, []
     for log_t in LOG_TEMPERATURES:
         t = np.full(len(d), 10**log_t)
         with np.errstate(all="ignore"):
             gas = electron_gas(find_eta(d, t), t, d)
-        isotherms.append([np.arcsinh(gas.eta), np.log(gas.number / (AVOGADRO * gas.d))])
+        pairs = (gas.number / (AVOGADRO * gas.d)) ** 2 - 1
+        isotherms.append([np.arcsinh(gas.eta), np.log(pairs.clip(NO_PAIRS))])
     return np.ascontiguousarray(np.swapaxes(isotherms, 0, 1))
 
 
@@ -41,4 +43,4 @@ class Degeneracy:
             for corner in (i + j * len(LOG_DENSITIES), i + (j + 1) * len(LOG_DENSITIES))
         )
         asinh_eta, log_pairs = colder + y * (hotter - colder)
-        return np.sinh(asinh_eta), AVOGADRO * electron_density * np.exp(log_pairs)
+        return np.sinh(asinh_eta), AVOGADRO * electron_density * np.sqrt(1 + np.exp(log_pairs))

@@ -16,7 +16,7 @@ from .edges import Held
 from .material import Material
 from .recurrences import Stage, ramp_weights
 
-COMPONENTS = 5  # besides one for the faces along each axis
+COMPONENTS = 6  # besides one for the faces along each axis
 
 
 class Faces:
@@ -43,7 +43,8 @@ class Operator:
         self._mesh = {"dims": geometry.dims, "per_dx2": geometry.per_dx**2, "radial": geometry.radial}
         self._batches = list(batches(geometry, layout.valid))
         data = MultiFab(layout, COMPONENTS + geometry.dims).data
-        self._cells, self.capacity, self._stages, self._faces = data[:2], data[2:3], data[3:5], data[5:]
+        self._cells, self._capacities, self._stages, self._faces = data[:2], data[2:4], data[4:6], data[6:]
+        self._capacity, self.heat_content = data[2], data[3:4]  # C, and C T
 
         numbers = np.arange(len(layout.boxes))
         self._face_tiles = in_tiles(layout.regions(numbers, layout.boxes + [[0], [1]] * geometry.along_axes(1)))
@@ -62,7 +63,8 @@ class Operator:
             for batch in self._batches:
                 u, t = batch.gather(state.data), batch.gather(temperature)[0]
                 batch.scatter(np.array([material.conductivity(u, t), material.openness(u[0])]), self._cells)
-                batch.scatter(material.capacity(u, t)[None], self.capacity)
+                capacity = material.capacity(u, t)
+                batch.scatter(np.array([capacity, capacity * t]), self._capacities)
             if held and len(held.offsets):
                 self._cells[0, held.offsets] = material.conductivity(held.state, held.temperature)
                 self._cells[1, held.offsets] = material.openness(held.state[0])
@@ -72,10 +74,16 @@ class Operator:
         if held:
             self._cells[:, held.offsets] = 0
 
+    def make_relative(self, temperature: Floats) -> None:
+        """Until the next `freeze`, it is div(k T grad) / (C T), which spreads a relative change of temperature."""
+        self.exchange(temperature)
+        kernel.weigh_faces(self._face_tiles, temperature[0], self._faces, self._comm.threads)
+        self._capacity[:] = self.heat_content[0]
+
     def rate(self, tiles: Ints | None = None) -> float:
         """The inverse of the explicit limit, in all the level or in some tiles."""
         tiles = self._tiles if tiles is None else tiles
-        local = kernel.fastest_rate(self._mesh, tiles, self._faces, self.capacity[0], self._comm.threads)
+        local = kernel.fastest_rate(self._mesh, tiles, self._faces, self._capacity, self._comm.threads)
         return self._comm.maximum(local)[0]
 
     def iterate(self, stages: list[Stage], source: Floats, held: Held | None = None) -> Floats:
@@ -93,7 +101,7 @@ class Operator:
         return last
 
     def _take_stage(self, stage: Stage, source: Floats, last: Floats, target: Floats) -> None:
-        fields = self.capacity[0], source[0], last[0], target[0]
+        fields = self._capacity, source[0], last[0], target[0]
         kernel.take_stage(self._mesh, stage, self._tiles, self._faces, *fields, self._comm.threads)
 
     def warm(self, temperature: Floats, integral: Floats, result: Floats) -> None:

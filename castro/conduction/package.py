@@ -81,7 +81,7 @@ class Conduction(Package):
     def step_limit(self, level: Level, time: float) -> StepLimit:
         with level.comm.timers("conduction"):
             operator, held = self._operator(level), self._edges_of(level).at_rest(level.new)
-            operator.freeze(level.new, level.new.data[self._temperature :][:1], held)
+            operator.freeze(level.new, level.new.data[self._temperature, None], held)
             rate = operator.rate(level.uncovered_tiles)
         return StepLimit(self._step_ratio / rate if rate else math.inf, "diffusion.max_step_ratio")
 

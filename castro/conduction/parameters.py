@@ -47,7 +47,7 @@ class SuperStepping:
     )
     max_stages: int = parameter(199, "Of one super-step; 2 gives explicit substeps", at_least=2, at_most=1000)
     tolerance: float = parameter(
-        0.02, "Shorten a super-step whose T differs from a first-order one's by this part", at_least=1e-8, at_most=0.5
+        0.05, "Shorten a super-step whose T differs from a first-order one's by this part", at_least=1e-8, at_most=0.5
     )
 
 

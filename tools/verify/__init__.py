@@ -1,4 +1,4 @@
-"""Run the tests of the paper's section 8 and a core collapse, and write a report with their figures and errors.
+"""Run the tests of the paper's section 8 and of later physics, and write a report with their figures and errors.
 
 The exit status is 1 if an error exceeds its bound. This can be run under mpirun.
 """
@@ -22,6 +22,7 @@ TESTS = (
     "reacting_bubbles",
     "type_ia",
     "core_collapse",
+    "conduction",
 )
 
 

@@ -76,6 +76,18 @@ def average_to_faces(const int64_t[:, ::1] tiles, const double[::1] conductivity
                         faces[axis, high] = 0.5 * share * (conductivity[low] + conductivity[high])
 
 
+def weigh_faces(const int64_t[:, ::1] tiles, const double[::1] weights, double[:, ::1] faces, int threads):
+    cdef const Region *tile
+    cdef int64_t n, axis, j, k, high
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        tile = regions_of(tiles) + n
+        for axis in range(faces.shape[0]):
+            for k in range(tile.size[Z]):
+                for j in range(tile.size[Y]):
+                    for high in range(row_start(tile, j, k), row_start(tile, j, k) + tile.size[X]):
+                        faces[axis, high] *= min(weights[high - tile.stride[axis]], weights[high])
+
+
 cdef double fastest_in_tile(const Stencil *s, const Region *tile, const double *capacity) noexcept nogil:
     cdef Radial radial = s.mesh.radial
     cdef double fastest = 0, total, r
@@ -140,6 +152,20 @@ cdef double error_in_tile(const Region *tile, const double *start, const double 
                 largest = max(largest, (coldest - accurate[cell]) / coldest,
                               fabs(accurate[cell] - rough[cell]) / max(start[cell], accurate[cell], least_scale))
     return largest
+
+
+def largest_value(const int64_t[:, ::1] tiles, const double[::1] field, int threads):
+    values = np.zeros(tiles.shape[0])
+    cdef double[::1] value = values
+    cdef const Region *tile
+    cdef int64_t n, j, k, cell
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        tile = regions_of(tiles) + n
+        for k in range(tile.size[Z]):
+            for j in range(tile.size[Y]):
+                for cell in range(row_start(tile, j, k), row_start(tile, j, k) + tile.size[X]):
+                    value[n] = max(value[n], field[cell])
+    return values.max(initial=0)
 
 
 def largest_error(const int64_t[:, ::1] tiles, const double[::1] start, const double[::1] rough,
