@@ -1,40 +1,48 @@
 """The conductivity that the inputs ask for."""
 
-from dataclasses import fields
+from collections.abc import Callable
+from functools import partial
 
+from .._kernels.conduction.coefficients import Law, PowerLaw, Stellar
+from ..constants import AVOGADRO, STEFAN_BOLTZMANN
 from ..errors import InputError, abridged, suggestion
 from ..package import Configuration
 from ..parameters.text import has_extension
 from ..user_code import load_class, reporting
-from .conductivity import Conductivity, Constant, ConstantOpacity, PowerLaw
+from .conductivity import Conductivity
+from .degeneracy import LOG_DENSITIES, LOG_TEMPERATURES, degeneracy_table
 from .parameters import ConductivityChoice
-from .stellar import Stellar
 
 KEY = "conductivity.name"
-SHIPPED: dict[str, type] = {
-    "constant": Constant,
-    "constant_opacity": ConstantOpacity,
-    "power_law": PowerLaw,
-    "stellar": Stellar,
+RADIATIVE = 16 * STEFAN_BOLTZMANN / 3  # photons that diffuse have k = RADIATIVE T^3 / (rho opacity)
+
+# Each law, with the keys that are its arguments.
+SHIPPED: dict[str, tuple[Callable[..., Law], tuple[str, ...]]] = {
+    "constant": (lambda k: PowerLaw(k, 0), ("const_conductivity",)),
+    "constant_opacity": (lambda opacity: PowerLaw(RADIATIVE / opacity, 3, per_density=True), ("const_opacity",)),
+    "power_law": (PowerLaw, ("cond_coeff", "cond_exponent")),
+    "stellar": (lambda: Stellar(degeneracy_table(), LOG_DENSITIES, LOG_TEMPERATURES, AVOGADRO, RADIATIVE), ()),
 }
 
 
-def choose_conductivity(configuration: Configuration) -> Conductivity:
+def choose_conductivity(configuration: Configuration) -> Callable[[], Law | Conductivity]:
+    """Reads the parameters now. A table is slow to make, so that waits for the call."""
     choice = configuration.read(ConductivityChoice)
     name, names = choice.name, ", ".join(SHIPPED)
     if name is None:
         raise InputError(f"castro.diffuse_temp = 1 needs {KEY}: a .py file or one of {names}.", "castro.diffuse_temp")
     if has_extension(name, ".py"):
-        return _users_conductivity(name, configuration)
+        model = _users_conductivity(name, configuration)
+        return lambda: model
     if name not in SHIPPED:
         raise InputError(
             f"{KEY} = {abridged(name)} is neither a .py file nor one of {names}.{suggestion(name, SHIPPED)}", KEY
         )
-    own = {field.name: getattr(choice, field.name) for field in fields(SHIPPED[name])}
+    law, own = SHIPPED[name]
     others = (f"conductivity.{key}" for key in vars(choice) if key not in ("name", *own))
     if unused := [key for key in others if key in configuration.inputs.given]:
         configuration.notices.append(f"{KEY} is {name}, which does not use {', '.join(unused)}.")
-    return SHIPPED[name](**own)
+    return partial(law, *(getattr(choice, key) for key in own))
 
 
 def _users_conductivity(name: str, configuration: Configuration) -> Conductivity:

@@ -2,19 +2,19 @@
 
 from ..arrays import Floats
 from ..fluid.state import Derivation, State
-from .material import Material
+from .material import Material, in_cells
 
 
 def conduction_fields(material: Material) -> dict[str, Derivation]:
-    def coefficients(state: State) -> tuple[Floats, Floats]:
-        return material.conductivity(state._components, state.temperature), material.openness(state.density)
+    def coefficients(state: State) -> Floats:
+        return in_cells(material.find_conductivity, state._components, state.temperature)
 
     def conductivity(state: State) -> Floats:
         k, openness = coefficients(state)
         return k * openness**2
 
     def diffusivity(state: State) -> Floats:
-        return state["thermal_cond"] / material.capacity(state._components, state.temperature)
+        return state["thermal_cond"] / in_cells(material.find_capacity, state._components, state.temperature)[0]
 
     def heating(state: State) -> Floats:
         """div(k grad T), as in _kernels/conduction/stencil.pyx."""

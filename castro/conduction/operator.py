@@ -9,11 +9,11 @@ from ..amr.level import Level
 from ..arrays import Floats, Ints
 from ..mesh import boxes as box
 from ..mesh import regions
-from ..mesh.batch import Batch, batches
+from ..mesh.batch import Batch
 from ..mesh.copy_plan import CopyPlan
 from ..mesh.multifab import MultiFab, in_tiles
 from .edges import Held
-from .material import Material
+from .material import Material, in_cells
 from .recurrences import Stage, ramp_weights
 
 COMPONENTS = 6  # besides one for the faces along each axis
@@ -41,7 +41,6 @@ class Operator:
         layout, geometry = level.layout, level.geometry
         self._material, self._comm, self._tiles, self._dx = material, level.comm, layout.tiles, geometry.dx
         self._mesh = {"dims": geometry.dims, "per_dx2": geometry.per_dx**2, "radial": geometry.radial}
-        self._batches = list(batches(geometry, layout.valid))
         data = MultiFab(layout, COMPONENTS + geometry.dims).data
         self._cells, self._capacities, self._stages, self._faces = data[:2], data[2:4], data[4:6], data[6:]
         self._capacity, self.heat_content = data[2], data[3:4]  # C, and C T
@@ -60,14 +59,10 @@ class Operator:
         """Find k and C of a state's gas at some temperatures. Faces between opposite `sides` ignore the cutoff."""
         material = self._material
         with self._comm.together():
-            for batch in self._batches:
-                u, t = batch.gather(state.data), batch.gather(temperature)[0]
-                batch.scatter(np.array([material.conductivity(u, t), material.openness(u[0])]), self._cells)
-                capacity = material.capacity(u, t)
-                batch.scatter(np.array([capacity, capacity * t]), self._capacities)
+            material.find_conductivity(self._tiles, state.data, temperature, self._cells)
+            material.find_capacity(self._tiles, state.data, temperature, self._capacities)
             if held and len(held.offsets):
-                self._cells[0, held.offsets] = material.conductivity(held.state, held.temperature)
-                self._cells[1, held.offsets] = material.openness(held.state[0])
+                self._cells[:, held.offsets] = in_cells(material.find_conductivity, held.state, held.temperature)
         self.exchange(self._cells)
         side = None if sides is None else sides[0]
         kernel.average_to_faces(self._face_tiles, self._cells[0], self._cells[1], side, self._faces, self._comm.threads)

@@ -33,7 +33,7 @@ class Conduction(Package):
         self.is_on = self._diffusion.diffuse_temp
         self.upstream_keys = (parameters.UPSTREAM_KEYS if self.is_on else parameters.KEYS_WHEN_OFF,)
         if self.is_on:
-            self._model = choose_conductivity(configuration)
+            self._make_model = choose_conductivity(configuration)
 
     def check(self) -> None:
         if self.is_on and 0 < self._diffusion.diffuse_cutoff_density_hi < self._diffusion.diffuse_cutoff_density:
@@ -44,7 +44,7 @@ class Conduction(Package):
 
     def connect(self, context: Context) -> None:
         self._context, self._temperature = context, context.gas.layout.temperature
-        self._material = Material(self._model, self._diffusion, context.gas)
+        self._material = Material(self._make_model(), self._diffusion, context)
         self._super_steps = SuperSteps(self._stepping, context)
         context.catalog.derived |= conduction_fields(self._material)
         self.stored_components = COMPONENTS + context.geometry.dims + 3

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.interpolate import interpn
 
 import castro
-from castro.conduction.degeneracy import Degeneracy
-from castro.conduction.stellar import Stellar
-from castro.constants import STEFAN_BOLTZMANN
+from castro.conduction.degeneracy import LOG_DENSITIES, LOG_TEMPERATURES, degeneracy_table
+from castro.constants import AVOGADRO, STEFAN_BOLTZMANN
 from castro.eos.electrons import electron_gas, find_eta
 from conducting import HEAT_CAPACITY, conducting, power_law
 from support import QUIET, WALL, assert_same_bits, finest, grid, problem, run
@@ -28,6 +28,13 @@ class Mine(castro.Conductivity):
 """
 
 
+def stellar(density, temperature, fractions):
+    keys = {"castro.diffuse_temp": 1, "conductivity.name": "stellar", "network.species": list(fractions)}
+    gas = castro.Primitive(density=density, temperature=temperature, mass_fractions=fractions)
+    inputs = grid(np.size(density), WALL) | keys | {"max_step": 0, "amr.max_grid_size": 8192}
+    return finest(castro.Simulation(inputs, problem=problem(lambda cells: gas)), "thermal_cond")
+
+
 @pytest.mark.parametrize(
     ("fractions", "density", "temperature", "expected"),
     [
@@ -38,24 +45,24 @@ class Mine(castro.Conductivity):
     ],
 )
 def test_stellar_values_from_a_separate_calculation(fractions, density, temperature, expected):
-    found = Stellar().at_temperature(np.array([density]), np.array([temperature]), castro.Composition.of(fractions))
-    assert found[0] == pytest.approx(expected, rel=0.01)
+    assert stellar(density, temperature, fractions)[0] == pytest.approx(expected, rel=0.01)
 
 
 def test_the_table_of_degeneracy_follows_the_integrals():
     d, t = 10 ** np.random.default_rng(0).uniform([-8, 4], [12, 11], (300, 2)).T
-    gas, (eta, number) = electron_gas(find_eta(d, t), t, d), Degeneracy().at(d, t)
-    assert eta == pytest.approx(gas.eta, rel=0.01, abs=0.03)
-    assert number == pytest.approx(gas.number, rel=0.03)
+    gas, points = electron_gas(find_eta(d, t), t, d), np.log10([t, d]).T
+    asinh_eta, log_pairs = (interpn((LOG_TEMPERATURES, LOG_DENSITIES), each, points) for each in degeneracy_table())
+    assert np.sinh(asinh_eta) == pytest.approx(gas.eta, rel=0.01, abs=0.03)
+    assert AVOGADRO * d * np.sqrt(1 + np.exp(log_pairs)) == pytest.approx(gas.number, rel=0.03)
 
 
 def test_any_stellar_matter_conducts_and_hot_thin_hydrogen_scatters():
     random = np.random.default_rng(1)
     density, temperature = 10 ** random.uniform([-11, 3], [15, 13], (5000, 2)).T
     fractions = dict(zip(("H1", "He4", "C12", "Ni56"), random.dirichlet([0.1] * 4, 5000).T))
-    values = Stellar().at_temperature(density, temperature, castro.Composition.of(fractions))
+    values = stellar(density, temperature, fractions)
     assert np.isfinite(values).all() and values.min() > 0
-    thin = Stellar().at_temperature(np.array([1e-6]), np.array([1e7]), castro.Composition.of({"H1": 1}))
+    thin = stellar(1e-6, 1e7, {"H1": 1})
     assert 16 * STEFAN_BOLTZMANN * 1e21 / (3e-6 * thin[0]) == pytest.approx(0.398, rel=0.03)
 
 
@@ -73,6 +80,22 @@ def test_the_fields_and_the_cutoff():
     assert gain / 1e-10 == pytest.approx(heating, abs=1e-4 * abs(heating).max()) and not gain[density < 0.7].any()
 
 
+@pytest.mark.parametrize(
+    ("eos", "density", "temperature"),
+    [("helmholtz", 1e7, 1e8), ("polytrope", 1.0, 1e6), ("lattimer_swesty", 1e12, 3e10)],
+)
+def test_a_ripple_decays_by_the_heat_capacity_of_any_eos(eos, density, temperature):
+    def gas(cells):
+        ripple, ye = 1 + 1e-3 * np.cos(np.pi * cells.x), [0.3] * len(cells.auxiliaries)
+        return castro.Primitive(density=density, temperature=temperature * ripple, auxiliaries=ye)
+
+    model, carbon = castro.equation_of_state(eos), castro.Composition.of({"C12": 1}, Ye=0.3)
+    capacity = density * model.evaluate(carbon, density=density, temperature=temperature).de_dt[0]
+    inputs = grid(32, WALL) | conducting(capacity / HEAT_CAPACITY) | {"eos.name": eos, "network.species": "C12"}
+    found = finest(run(inputs | {"castro.fixed_dt": 0.02, "stop_time": 0.1}, problem=problem(gas)), "Temp")
+    assert np.ptp(found) == pytest.approx(2e-3 * temperature * np.exp(-0.1 * np.pi**2), rel=0.005)
+
+
 def test_a_constant_opacity():
     keys = {"castro.diffuse_temp": 1, "conductivity.name": "constant_opacity", "conductivity.const_opacity": 0.2}
     simulation = castro.Simulation(grid(8, WALL) | keys | {"max_step": 0}, problem=RAMP)
@@ -81,10 +104,10 @@ def test_a_constant_opacity():
 
 
 def test_a_users_file_does_what_the_shipped_model_does():
-    Path("mine.py").write_text(USERS.format("self.factor * temperature**2.0"))
+    Path("mine.py").write_text(USERS.format("self.factor * temperature"))
     inputs = grid(32, WALL) | {"castro.do_hydro": 0, "castro.diffuse_temp": 1, "max_step": 5}
     mine = {"conductivity.name": "mine.py", "conductivity.factor": HEAT_CAPACITY}
-    assert_same_bits(run(inputs | mine, problem=RAMP), run(inputs | power_law(2), problem=RAMP))
+    assert_same_bits(run(inputs | mine, problem=RAMP), run(inputs | power_law(1), problem=RAMP))
     run(inputs | mine | {"castro.diffuse_temp": 0}, problem=RAMP)
 
 

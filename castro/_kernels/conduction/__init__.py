@@ -1,1 +1,1 @@
-"""The stencil of thermal conduction."""
+"""The coefficients and the stencil of thermal conduction."""
