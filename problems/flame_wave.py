@@ -48,6 +48,7 @@ class FlameWave(castro.Problem):
         return {
             "eos.name": "helmholtz",
             "network.name": "alpha_chain",
+            "castro.disable_shock_burning": 0,  # so steep an atmosphere would pass for a shock
             "castro.diffuse_temp": 1,
             "conductivity.name": "stellar",
         }

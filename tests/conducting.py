@@ -1,4 +1,4 @@
-"""Inputs for an ideal gas whose heat capacity is 1 at unit density, as far as conduction can tell."""
+"""Inputs for an ideal gas that conducts, by its diffusivity at unit density."""
 
 from castro.constants import ATOMIC_MASS_UNIT, BOLTZMANN
 

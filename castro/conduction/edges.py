@@ -118,7 +118,7 @@ class Edges:
         given |= self._given_temperature(state)
         u = state.data[:, self._beyond[given]]
         beyond = Held(self._beyond[given], u, u[self._temperature], (last[given] - u[self._temperature]) / duration)
-        return Held(*(np.concatenate(pair, axis=-1) for pair in zip(held, beyond)))
+        return Held._make(np.concatenate(pair, axis=-1) for pair in zip(held, beyond))
 
     def warm_ghosts(self, level: Level, state: MultiFab, duration: float) -> None:
         """Bring all the ghost cells from the level below to the end of the first half, for the flow to read.

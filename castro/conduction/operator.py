@@ -46,7 +46,8 @@ class Operator:
         self._capacity, self.heat_content = data[2], data[3:4]  # C, and C T
 
         numbers = np.arange(len(layout.boxes))
-        self._face_tiles = in_tiles(layout.regions(numbers, layout.boxes + [[0], [1]] * geometry.along_axes(1)))
+        with_high_faces = box.from_corners(layout.boxes[:, box.LO], layout.boxes[:, box.HI] + geometry.along_axes(1))
+        self._face_tiles = in_tiles(layout.regions(numbers, with_high_faces))
         directions = np.repeat(np.indices((geometry.dims, 2)).reshape(2, -1), len(numbers), axis=1)
         numbers = np.tile(numbers, 2 * geometry.dims)
         layers = box.layer(layout.boxes[numbers], *directions, outside=True)

@@ -47,7 +47,7 @@ class Conduction(Package):
         self._material = Material(self._make_model(), self._diffusion, context)
         self._super_steps = SuperSteps(self._stepping, context)
         context.catalog.derived |= conduction_fields(self._material)
-        self.stored_components = COMPONENTS + context.geometry.dims + 3
+        self.stored_components = COMPONENTS + context.geometry.dims + 4  # two temperatures, and the warming
         is_paced = context.traits.advects or context.settings.time_step.fixed_dt > 0
         self._step_ratio = self._stepping.max_step_ratio or (math.inf if is_paced else STILL_GAS_RATIO)
         self._operators: WeakKeyDictionary[Level, Operator] = WeakKeyDictionary()
@@ -89,7 +89,8 @@ class Conduction(Package):
         level, duration = step.level, step.dt / 2
         with level.comm.timers("conduction"):
             if step.start == level.time:  # the first substep of an attempt
-                level.field(WARMING, 1).data[:] = 0
+                if level.inner:
+                    level.field(WARMING, 1).data[:] = 0
                 for register in self._registers(level):
                     register.begin(level.time)
             edges = self._edges_of(level)

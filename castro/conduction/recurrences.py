@@ -47,7 +47,7 @@ def rkl2(dt: float, rate: float) -> list[Stage]:
 
 
 def backward_euler(dt: float, rate: float, residual: float) -> list[Stage]:
-    """Solves x = dt (S + L x) by Chebyshev's iteration (Saad 2003, algorithm 12.1), to a relative residual."""
+    """Solves x = dt (S + L x) by Chebyshev's iteration, to a relative residual."""
     half_width = dt * rate  # of the spectrum of 1 - dt L, which starts at 1
     sigma = (1 + half_width) / half_width
     stages, rho = [Stage(0, 0, 0, dt / (1 + half_width))], 1 / sigma

@@ -59,7 +59,7 @@ def test_a_nonlinear_front_runs_into_cold_gas(steps):
 
 @pytest.mark.parametrize("diffusivity", [0.01, 0.2, 5.0])
 def test_sound_is_damped_and_slowed_as_linear_theory_says(diffusivity):
-    """From nearly adiabatic to nearly isothermal, where the flow's step is some 200 explicit limits."""
+    """From nearly adiabatic to nearly isothermal, where the flow's step is hundreds of explicit limits."""
     k = 2 * np.pi
     rates, modes = np.linalg.eig([[0, -1j * k, 0], [-1j * k, 0, -1j * k], [0, -0.4j * k, -diffusivity * k * k]])
     rate, mode = rates[np.argmin(rates.imag)], 1e-6 * modes[:, np.argmin(rates.imag)]
@@ -76,7 +76,7 @@ def test_sound_is_damped_and_slowed_as_linear_theory_says(diffusivity):
         return abs(density - 1 - (mode[0] * np.exp(1j * k * x + 0.5 * rate)).real).max() / abs(mode[0])
 
     coarse, fine = error(64), error(128)
-    assert fine < 0.02 and np.log2(coarse / fine) > (1.8 if diffusivity < 1 else 1.0)
+    assert fine < 0.003 and np.log2(coarse / fine) > 1.8
 
 
 @pytest.mark.parametrize("diffusivity", [0.003, 0.1])
@@ -137,9 +137,9 @@ def test_the_carbon_flame_on_a_coarse_grid():
 
 
 def test_flame_waves_columns_are_in_balance():
-    simulation = castro.Simulation("flame_wave", QUIET | {"amr.n_cell": [96, 32], "problem.atm_delta": 400})
+    simulation = castro.Simulation("flame_wave", QUIET | {"amr.n_cell": [64, 24], "problem.atm_delta": 320})
     density, pressure, temperature = (finest(simulation, name)[[0, -1]] for name in ("density", "pressure", "Temp"))
-    dense, weight = density[:, 1:] > 1, 0.5 * (density[:, 1:] + density[:, :-1]) * 1.5e14 * 400
+    dense, weight = density[:, 1:] > 1, 0.5 * (density[:, 1:] + density[:, :-1]) * 1.5e14 * 320
     assert -np.diff(pressure)[dense] == pytest.approx(weight[dense], rel=1e-6)
     assert temperature.max(axis=1) == pytest.approx([1.2e9, 2e8], rel=0.05)
 
