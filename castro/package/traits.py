@@ -27,6 +27,7 @@ class Traits:
     self_gravitates: bool = False
     holds_background: bool = False  # levels have a `background` and a `relief`, which steady forces must heed
     sends_gas_in: bool = False  # what it puts beyond the domain may be faster than the gas inside
+    paces_still_gas: bool = False  # if nothing advects, its step limit takes the place of the Courant condition
 
     @classmethod
     def together(cls, several: Iterable["Traits"]) -> "Traits":

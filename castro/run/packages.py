@@ -4,6 +4,7 @@ from ..balance.package import WellBalanced
 from ..center.package import MovingCenter
 from ..collapse.neutrino_pressure import NeutrinoPressure
 from ..collapse.package import CoreCollapse
+from ..conduction.package import Conduction
 from ..gravity.hydrostatic_faces import HydrostaticFaces
 from ..gravity.package import Gravity
 from ..hooks.ambient import Ambient
@@ -24,6 +25,7 @@ SHIPPED: tuple[type[Package], ...] = (
     Gravity,
     AdiabaticSurface,
     Sponge,
+    Conduction,
     Reactions,
     CoreCollapse,
     HydrostaticFaces,

@@ -1,0 +1,1 @@
+"""The coefficients and the stencil of thermal conduction."""
