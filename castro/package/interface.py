@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -126,6 +127,10 @@ class Package:
     def after_reflux(self, levels: Sequence[Level]) -> bool:
         """The first of these now agrees with the rest. Returns whether their states have changed again."""
         return False
+
+    def cleaning_exchange(self, level: Level) -> AbstractContextManager[None]:
+        """Within this, a new state that has been interpolated, averaged or refluxed is cleaned."""
+        return nullcontext()
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         """The levels above `base` have new grids, whose fields are empty. All from `base` up are at one time."""

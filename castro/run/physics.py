@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from functools import reduce
 from typing import Any
 
@@ -198,7 +199,9 @@ class Physics:
         if self.ledger.is_open(level, FLOORS):  # with entries for the initial data, which averaging has replaced
             self.ledger.commit(level)
         try:
-            with self.cleaner.flooring_negative_densities():
+            with self.cleaner.flooring_negative_densities(), ExitStack() as stack:
+                for package in self.packages.offering("cleaning_exchange"):
+                    stack.enter_context(package.cleaning_exchange(level))
                 self.cleaner.clean_state(level, level.old if stepped else level.new)
         except StepFailure as failure:
             where = f"level {level.index}, {failure}, after an exchange between levels"

@@ -6,13 +6,20 @@ strong shocks, rho e follows from the entropy that the mass fluxes bring, plus a
 and what that takes from it is counted.
 """
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import ClassVar
+
+import numpy as np
 
 from .._kernels.surface import adiabat
 from .._kernels.surface.arguments import SurfaceArrays
+from ..amr.level import Level
 from ..eos.compiled import CompiledEquationOfState
 from ..eos.helmholtz import Helmholtz
 from ..errors import InputError
+from ..fluid.layout import ENERGY
+from ..mesh.copy_plan import CopyPlan
 from ..package import UNINVOLVED, Account, Configuration, Context, Package, Predicted, Step
 from ..parameters.declaration import parameter
 from ..parameters.groups import group
@@ -50,11 +57,15 @@ class AdiabaticSurface(Package):
             raise InputError(f"{KEY} = 1 needs a compiled EOS other than the gamma law.", KEY)
         self._acts = traits.advects and bool(self._is_wanted or (traits.self_gravitates and isinstance(eos, Helmholtz)))
         if self._acts:
-            self.accounts, self.stored_components = (ADDED,), 2
+            assert isinstance(eos, CompiledEquationOfState)
+            self.accounts, self.stored_components, self.saved_fields = (ADDED,), 2, (MARKS,)
+            self._model, self._levels = eos.model, list[Level]()
 
     def offers(self, method: str) -> bool:
         if self._acts and method == "predict":
             return self._context.traits.predicted_state >= Predicted.DENSITY
+        if self._acts and method == "cleaning_exchange":  # a background must stay the same as the gas
+            return not self._context.traits.holds_background
         return self._acts and super().offers(method)
 
     def sources(self, step: Step) -> None:
@@ -65,7 +76,6 @@ class AdiabaticSurface(Package):
         level, gas, geometry = step.level, self._context.gas, step.level.geometry
         if not (step.acceleration and step.mass_flux):
             return
-        assert isinstance(gas.eos, CompiledEquationOfState)
         how = {
             "at": gas.layout.places,
             "dims": geometry.dims,
@@ -88,7 +98,7 @@ class AdiabaticSurface(Package):
         )
         with level.comm.timers("EOS"):
             adiabat.follow_entropy(
-                gas.eos.model, how, gas.layout.per_nucleon, level.layout.tiles, arrays, level.comm.threads
+                self._model, how, gas.layout.per_nucleon, level.layout.tiles, arrays, level.comm.threads
             )
 
     def correct(self, step: Step) -> None:
@@ -96,3 +106,26 @@ class AdiabaticSurface(Package):
         adiabat.reset_energy(level.layout.tiles, level.field(MARKS, 1).data, level.new.data, added, level.comm.threads)
 
     predict = correct  # the predicted state may be cleaned too
+
+    @contextmanager
+    def cleaning_exchange(self, level: Level) -> Iterator[None]:
+        """Interpolation, averaging and refluxing mix dense gas with thin too, so the surface keeps the temperature
+        that they give it. rho E stays conserved until the next step, which counts the difference."""
+        if MARKS not in level.fields and level.outer and level.coarser:
+            level.field(MARKS, 1).data[:] = level.outer.inject(level.coarser.field(MARKS, 1).data)
+        layout, tiles, threads = self._context.gas.layout, level.layout.tiles, level.comm.threads
+        marks, state = level.field(MARKS, 1).data, level.new.data
+        added = np.zeros_like(marks)
+        adiabat.follow_temperature(self._model, layout.places, layout.per_nucleon, tiles, marks, state, threads)
+        adiabat.reset_energy(tiles, marks, state, added, threads)
+        yield
+        state[ENERGY] -= added[0]
+
+    def regridded(self, levels: Sequence[Level], base: int) -> None:
+        if not self._acts:
+            return
+        for level, former in zip(levels, self._levels):
+            if MARKS not in level.fields and MARKS in former.fields:  # its boxes have changed ranks
+                plan = CopyPlan.into(level.layout.valid, former.layout)
+                plan.run(former.fields[MARKS].data, level.field(MARKS, 1).data)
+        self._levels = list(levels)

@@ -5,10 +5,11 @@ import pytest
 from stars.polytropes import advance
 
 import castro
-from support import QUIET, WALL, grid, problem, run
+from support import QUIET, WALL, grid, problem, refine, run
 
 R_Z = grid([64, 64], WALL, 2, 1, length=2.5e8) | {"problem.center": [0, 0]}
 del R_Z["eos.eos_gamma"]
+WEDGE = refine(2, in_box_lo=[0, 0], in_box_hi=[2.2e8, 3e7], start_time=0.02, end_time=0.06)
 
 
 def hottest_thin_gas(simulation, until):
@@ -28,6 +29,10 @@ def test_a_stationary_star_stays_cool(is_on, stays_cool):
     assert (hottest_thin_gas(castro.Simulation("stationary_star", QUIET | R_Z | changes), 1.0) < 1e8) == stays_cool
 
 
+def test_it_does_so_while_levels_come_and_go_across_its_surface():
+    assert hottest_thin_gas(castro.Simulation("stationary_star", QUIET | R_Z | WEDGE), 0.1) < 1e8
+
+
 @pytest.mark.parametrize("well_balanced", [0, 1])
 def test_a_supernovas_surface_stays_cool_until_the_flame_comes(well_balanced):
     changes = {"amr.max_level": 0, "castro.well_balanced": well_balanced}
@@ -37,7 +42,7 @@ def test_a_supernovas_surface_stays_cool_until_the_flame_comes(well_balanced):
 @pytest.mark.parametrize("kind", ["MonopoleGrav", "PoissonGrav"])
 def test_the_energy_that_it_takes_is_counted(kind):
     changes = {"castro.hi_bc": [4, 4], "gravity.gravity_type": kind, "stop_time": 0.1}
-    simulation = castro.Simulation("stationary_star", QUIET | R_Z | changes)
+    simulation = castro.Simulation("stationary_star", QUIET | R_Z | WEDGE | changes)
     before, after = simulation.totals(), advance(simulation, 0.1).totals()
     added = sum(after[name] for name in ("surface_energy", "gravity_work", "sponge_energy", "floor_energy"))
     assert after["gas_energy"] - added == pytest.approx(before["gas_energy"], rel=1e-12)

@@ -11,3 +11,8 @@ def follow_entropy(
 
 def reset_energy(tiles: Ints, marks: Floats, state: Floats, added: Floats, threads: int) -> None:
     """In those cells, make rho E agree with rho e."""
+
+def follow_temperature(
+    model: Model, at: Mapping[str, int], species: Floats, tiles: Ints, marks: Floats, state: Floats, threads: int
+) -> None:
+    """In those cells, make rho e agree with T."""

@@ -173,3 +173,36 @@ def reset_energy(const int64_t[:, ::1] tiles, const double[:, ::1] marks, double
                 for at in range(row_start(tile, j, k), row_start(tile, j, k) + tile.size[0]):
                     if marks[0, at] and state[0, at] > 0:
                         added[0, at] += reset_cell(&state[0, at], state.shape[1])
+
+
+cdef void heat_row(Model model, const Components *at, const double *species, const double *marks, double *row,
+                   int64_t count, int64_t n) noexcept nogil:
+    cdef Matter m[BATCH]
+    cdef Status status[BATCH]
+    cdef double temperatures[BATCH]
+    cdef int64_t cells[BATCH]
+    cdef int64_t i
+    cdef int found = 0, c
+    for i in range(count):
+        if marks[i] and row[i] > 0:
+            read_cell(at, species, row + i, n, m + found)
+            cells[found], temperatures[found] = i, m[found].temperature
+            found += 1
+        if found == BATCH or (found and i == count - 1):
+            solve_many(model, m, found, DENSITY_TEMPERATURE, temperatures, 0, status)
+            for c in range(found):
+                if status[c] != OUT_OF_RANGE:
+                    row[cells[c] + INTERNAL * n] = row[cells[c]] * m[c].energy
+            found = 0
+
+
+def follow_temperature(Model model, Components at, const double[:, ::1] species, const int64_t[:, ::1] tiles,
+                       const double[:, ::1] marks, double[:, ::1] state, int threads):
+    cdef const Region *tile
+    cdef int64_t n, j, k, first
+    for n in prange(tiles.shape[0], nogil=True, schedule="dynamic", num_threads=threads):
+        tile = regions_of(tiles) + n
+        for k in range(tile.size[2]):
+            for j in range(tile.size[1]):
+                first = row_start(tile, j, k)
+                heat_row(model, &at, &species[0, 0], &marks[0, first], &state[0, first], tile.size[0], state.shape[1])
