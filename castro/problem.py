@@ -55,12 +55,23 @@ class Run:
         self.time, self.steps = 0.0, 0  # at the end of the last coarse step
         self._totals: Mapping[str, float] | None = None
         self._stop_reason = ""
+        self._undecided: set[str] = set()  # keys whose packages can wait for `choose`
 
     def setting(self, key: str) -> Any:
         """The value of any parameter, such as gravity.const_grav."""
         if key not in self._inputs.values:
             raise CastroError(f"there is no parameter {key}.{suggestion(key, self._inputs.values)}")
         return self._inputs.values[key][1]
+
+    def choose(self, key: str, value: float) -> None:
+        """In `prepare_run`, give a key the value that a model implies, whatever the inputs say. Few keys allow it."""
+        if key not in self._undecided:
+            allowed = ", ".join(sorted(self._undecided)) or "no key"
+            raise CastroError(f"{key} cannot be chosen now. In this run and at this point, {allowed} can.")
+        declaration = self._inputs.values[key][0]
+        if objection := declaration.limits.objection(float(value)):
+            raise CastroError(f"{key} {objection}")
+        self._inputs.values[key] = declaration, float(value)
 
     @property
     def totals(self) -> Mapping[str, float]:

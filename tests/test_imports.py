@@ -9,7 +9,7 @@ from support import ROOT
 # A part may import those that come after it.
 ORDER = """
     __main__ tools cli problems commands __init__ catalogue simulation run center collapse hooks reactions sponge
-    gravity hydro package stars problem hydrostatic model fluid io eos networks multigrid amr
+    rotation gravity hydro package stars problem hydrostatic model fluid io eos networks multigrid amr
     user_code parameters mesh _kernels optional random_numbers amounts arrays constants errors version
 """.split()  # noqa: SIM905
 
@@ -46,7 +46,7 @@ def test_parts_import_only_those_below_them():
 
 def test_only_the_one_list_names_a_package():
     """Besides it, only benchmarks of single solves do, and the exports that burn with no run."""
-    packages = {"center", "collapse", "hooks", "reactions", "sponge", "gravity", "hydro"}
+    packages = {"center", "collapse", "hooks", "reactions", "sponge", "rotation", "gravity", "hydro"}
     for name, imported in IMPORTS.items():
         kernels = {each.split(".")[2] for each in imported if each.startswith("castro._kernels.")}
         named = ({part_of(each) for each in imported if each.startswith("castro.")} | kernels) & packages

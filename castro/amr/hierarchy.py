@@ -174,8 +174,8 @@ class Hierarchy:
         assert fine.outer
         with self.comm.timers("synchronising"):
             flux_mismatch = fine.outer.coarsen_fluxes(fine.outer_fluxes) - coarse.inner_fluxes
-            fine.outer_fluxes[:] = 0
             self.physics.before_reflux(coarse, flux_mismatch)
+            fine.outer_fluxes[:] = 0
             fine.outer.reflux(flux_mismatch, coarse.new.data, coarse.contents.first_vector)
             self.average_down(coarse, fine)
             if self.physics.repair_reflux(self.levels[coarse.index :]):

@@ -74,9 +74,8 @@ class Hydrostatic:
 
 
 UPSTREAM_KEYS = UpstreamKeys(
-    harmless="gravity.mlmg_* gravity.get_g_from_phi gravity.verbose gravity.do_composite_phi_correction",
+    harmless="gravity.mlmg_* gravity.get_g_from_phi gravity.verbose gravity.do_composite_phi_correction gravity.no_sync",
     switches={
-        "gravity.no_sync": Switch("gravity without synchronisation between levels"),
         "castro.point_mass_offset_is_true": Switch("a point mass away from the centre"),
         "castro.point_mass_location_offset": Switch(
             "a point mass away from the centre", unless=("castro.point_mass_offset_is_true", 0)

@@ -12,12 +12,12 @@ UNITS = {
     "MeV": "mu_e mu_p mu_n munu",
     "dyn/cm**2": "pressure",
     "cm/s": "?_velocity magvel radvel circvel soundspeed uplusc uminusc flame_speed",
-    "erg/g": "eint_? phiGrav",
+    "erg/g": "eint_? phiGrav phiRot",
     "erg/(g*K)": "entropy",
     "erg/(g*s)": "enuc",
     "1/s": "magvort divu",
     "cm/s**2": "grav_? maggrav",
-    "g/(cm*s)": "angular_momentum_?",
+    "g/(cm*s)": "angular_momentum_? inertial_angular_momentum",
     "cm": "x y z r radius",
 }
 

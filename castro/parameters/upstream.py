@@ -21,7 +21,6 @@ _HARMLESS = """
 
 # The options of features that are missing. Only the feature's own switch is refused.
 _OPTIONS = """
-    castro.rot_* castro.rotation_* castro.implicit_rotation_update castro.fixed_rotational_latitude castro.scf_*
     castro.diffuse_* diffusion.* conductivity.* particles.*
     radiation.* radsolve.* opacity.* habec.* hmabec.*
     castro.sdc_* castro.add_sdc_react_source_to_advection castro.limit_fourth_order
@@ -29,9 +28,6 @@ _OPTIONS = """
 """
 
 _SWITCHES = {
-    "castro.do_rotation": Switch("rotation"),
-    "castro.rotational_period": Switch("rotation", off_below=True, unless=("castro.do_rotation", 0)),
-    "castro.do_scf_initial_model": Switch("self-consistent field models"),
     "castro.do_radiation": Switch("radiation"),
     "radiation.SolverType": Switch("radiation", ANY_VALUE, unless=("castro.do_radiation", 0)),
     **switches("MHD", {"castro.do_mhd": 0, "castro.mhd_limit_characteristic": 1}),

@@ -12,11 +12,14 @@ from ..hooks.watching import ProblemWatch
 from ..hydro.package import Hydro
 from ..package import Package
 from ..reactions.package import Reactions
+from ..rotation.package import Rotation
+from ..rotation.star import SelfConsistentStar
 from ..sponge.package import Sponge
 
 SHIPPED: tuple[type[Package], ...] = (
     ProblemSource,
     NeutrinoPressure,
+    Rotation,
     Hydro,
     Gravity,
     Sponge,
@@ -28,4 +31,5 @@ SHIPPED: tuple[type[Package], ...] = (
     StoppingCriterion,
     ProblemMethods,
     ProblemWatch,
+    SelfConsistentStar,
 )

@@ -61,8 +61,8 @@ def test_a_missing_feature_is_refused_by_name(key, value, feature):
 
 
 def test_the_options_of_a_package_matter_only_while_it_is_on():
-    castro.Simulation("sod", {"castro.sponge_implicit": 0, "gravity.no_sync": 1})
-    assert "without synchronisation" in refusal({"gravity.no_sync": 1}, "evrard_collapse")
+    castro.Simulation("sod", {"castro.sponge_implicit": 0, "castro.point_mass_offset_is_true": 1})
+    assert "away from the centre" in refusal({"castro.point_mass_offset_is_true": 1}, "evrard_collapse")
 
 
 def test_only_near_spellings_are_suggested():

@@ -116,7 +116,7 @@ def test_a_file_means_the_same_however_it_was_saved(raw):
         ("FILE = inputs", "include each other: inputs -> inputs"),
         ("FILE = nowhere", "FILE = nowhere is not in the working folder"),
         ("#if AMREX_SPACEDIM == 2", "has no #endif"),
-        ("castro.do_rotation = 1", "asks for rotation, which castro does not have"),
+        ("castro.do_rotation = 1", "needs a positive castro.rotational_period"),
         ("radiation.SolverType = 5", "asks for radiation"),
         ("problem.rho_l = -1", "problem.rho_l = -1, but it must be above 0"),
         ("castro.lo_bc = 0", "castro.lo_bc is 0 along x, where geometry.is_periodic is 0"),

@@ -1,0 +1,1 @@
+"""The rotating frame, and stars that rotate in equilibrium."""
