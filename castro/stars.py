@@ -75,6 +75,7 @@ class _Builder:
     ) -> Thermodynamics:
         """Solve p - head rho = that below + head rho below, at a temperature or, where it is not NaN, an entropy."""
         target, rho = below.pressure + head * below.density, below.density
+        last_step = np.ones_like(rho)
         for _ in range(MAX_ITERATIONS):
             gas = self.eos.evaluate(matter, density=rho, temperature=t)
             # d ln T = warming + slope d ln rho keeps the entropy, unless that would pass the least temperature.
@@ -88,7 +89,9 @@ class _Builder:
             warming = np.where(cold, coldest, warming + slope * step).clip(-1, 1)
             step = np.where(cold, (shortfall - t * gas.dp_dt * warming) / stiffness, step).clip(-0.7, 1)
             is_over = (rho <= self.least_density) & (step < 0)
-            if not (((abs(step) > TOLERANCE) | (abs(warming) > 1e4 * TOLERANCE)) & ~is_over).any():
+            # What follows a tiny step is the EOS's round-off, which in thin gas exceeds the tolerance.
+            is_unbalanced, last_step = (abs(step) > TOLERANCE) & (abs(last_step) > 1e3 * TOLERANCE), step
+            if not ((is_unbalanced | (abs(warming) > 1e4 * TOLERANCE)) & ~is_over).any():
                 break
             rho, t = np.maximum(rho * (1 + step), self.least_density), np.where(is_over, t, t * np.exp(warming))
         return gas

@@ -17,7 +17,9 @@ class SingleStar(castro.Problem):
     def defaults(self, domain: castro.Domain) -> dict[str, object]:
         center = domain.midpoint if domain.coordinates == "cartesian" else (0, *domain.midpoint[1:])
         matter = {"eos.name": "helmholtz", "network.species": ALPHA_CHAIN, "castro.ambient_density": 1e-4}
-        return {"problem.center": center, "castro.do_scf_initial_model": 1, **matter}
+        # Below this density a white dwarf is an atmosphere, which weighs nothing but would set the radii.
+        star = {"castro.do_scf_initial_model": 1, "castro.scf_surface_density": 100}
+        return {"problem.center": center, **matter, **star}
 
     def prepare_run(self, run: castro.Run) -> None:
         if not run.setting("castro.do_scf_initial_model"):

@@ -184,7 +184,9 @@ class WdMerger(castro.Problem):
             self.relaxation_damping_factor * free_fall, crossing
         )
         orbit = 1j * (self._spin - self._frame) * self._place(cells)[0]
-        force = [rate * state.density * (goal - u) for goal, u in zip((orbit.real, orbit.imag, 0), state.velocity)]
+        force = [
+            rate * state.density * (goal - u) for goal, u in zip((orbit.real, orbit.imag, 0 * rate), state.velocity)
+        ]
         return castro.Source(momentum=force, energy=sum(f * u for f, u in zip(force, state.velocity)))
 
     def maximum_of_overflow_density(self, cells: castro.Cells, state: castro.State) -> Floats:

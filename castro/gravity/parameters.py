@@ -74,7 +74,9 @@ class Hydrostatic:
 
 
 UPSTREAM_KEYS = UpstreamKeys(
-    harmless="gravity.mlmg_* gravity.get_g_from_phi gravity.verbose gravity.do_composite_phi_correction gravity.no_sync",
+    harmless="""
+        gravity.mlmg_* gravity.get_g_from_phi gravity.verbose gravity.do_composite_phi_correction gravity.no_sync
+    """,
     switches={
         "castro.point_mass_offset_is_true": Switch("a point mass away from the centre"),
         "castro.point_mass_location_offset": Switch(

@@ -1,6 +1,7 @@
 """How a star's gas varies with its enthalpy H, the integral of dp / rho from the surface."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class IdealIsentrope:
         """rho / rho_c, from H / H_c."""
         return enthalpy ** (1 / (self.gamma - 1))
 
-    def heat(self, enthalpy: Floats) -> dict[str, Floats]:
+    def heat(self, enthalpy: Floats) -> dict[str, Any]:
         """What a Primitive needs besides the density, from H."""
         return {"internal_energy": enthalpy / self.gamma}
 
@@ -49,5 +50,5 @@ class Isotherm:
     def density(self, enthalpy: Floats) -> Floats:
         return np.interp(enthalpy, *self._table) * (enthalpy > 0)
 
-    def heat(self, enthalpy: Floats) -> dict[str, Floats]:
+    def heat(self, enthalpy: Floats) -> dict[str, Any]:
         return {"temperature": np.full_like(enthalpy, self._temperature)}

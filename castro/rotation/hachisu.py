@@ -52,7 +52,8 @@ class Figure:
     polar_radius: float
 
     def phi_at(self, r: Floats | float, mu: Floats | float) -> Floats:
-        return sum(np.interp(r, RADII, phi_l) * p_l for phi_l, p_l in zip(self.phi.T, _polynomials(mu).T))
+        terms = (np.interp(r, RADII, phi_l) * p_l for phi_l, p_l in zip(self.phi.T, _polynomials(mu).T))
+        return sum(terms, np.zeros(1))
 
     @property
     def surface_potential(self) -> float:

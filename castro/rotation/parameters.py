@@ -36,6 +36,9 @@ class Equilibrium:
         -1e9, "Its radius at the equator. Unless the gas is ideal, only the radii's ratio counts", at_most=LARGEST
     )
     scf_polar_radius: float = parameter(-1e9, "Its radius at the poles", at_most=LARGEST)
+    scf_surface_density: float = parameter(
+        0.0, "Unless the gas is ideal, it ends at this density, or at that of the gas around it", at_least=0
+    )
     scf_relax_tol: float = parameter(1e-3, "The part of the mass that the last iteration may move", above=0)
     scf_max_iterations: int = parameter(30, "The most iterations", at_least=1, at_most=10000)
 

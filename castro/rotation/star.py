@@ -103,15 +103,16 @@ class SelfConsistentStar(Package):
             return cells._conserved(context.gas, problem.initial_state(cells))
 
     def _barotrope_of(self, central: Floats) -> IdealIsentrope | Isotherm:
-        gas, thinnest, densest = self._context.gas, self._ambient[DENSITY], self._wanted.scf_maximum_density
-        if densest <= thinnest:
+        gas, densest = self._context.gas, self._wanted.scf_maximum_density
+        surface = max(self._ambient[DENSITY], 0 if gas.ideal else self._wanted.scf_surface_density)
+        if densest <= surface:
             raise InputError(
-                f"castro.scf_maximum_density must exceed that of the gas around the star, which is {thinnest:.3g}.",
+                f"castro.scf_maximum_density must exceed the density of the star's surface, which is {surface:.3g}.",
                 "castro.scf_maximum_density",
             )
         if gas.ideal:
             return IdealIsentrope(gas.ideal.gamma)
-        return Isotherm(gas.eos, gas.composition(self._passives), central[gas.layout.temperature], thinnest, densest)
+        return Isotherm(gas.eos, gas.composition(self._passives), central[gas.layout.temperature], surface, densest)
 
     def _check_room(self) -> None:
         geometry, through = self._context.geometry, self._axis.through

@@ -91,7 +91,7 @@ def test_levels_follow_the_star_and_a_restart_finds_its_period():
         ({"castro.scf_polar_radius": 0.05}, "would shed mass"),
         ({"castro.scf_polar_radius": 1.1}, "0 < castro.scf_polar_radius <="),
         ({"castro.scf_maximum_density": -1}, "a positive castro.scf_maximum_density"),
-        ({"castro.scf_maximum_density": 1e-3}, "must exceed that of the gas around"),
+        ({"castro.scf_maximum_density": 1e-3}, "must exceed the density of the star's surface"),
         ({"castro.scf_max_iterations": 2}, "still changes"),
         ({"castro.scf_equatorial_radius": 1.25, "castro.scf_polar_radius": 1}, "the star reaches 1.25 cm"),
         ({"gravity.gravity_type": "MonopoleGrav"}, "needs gravity.gravity_type = PoissonGrav"),

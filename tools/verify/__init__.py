@@ -22,6 +22,8 @@ TESTS = (
     "reacting_bubbles",
     "type_ia",
     "core_collapse",
+    "rotating_star",
+    "binary",
 )
 
 
