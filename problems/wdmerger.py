@@ -16,7 +16,7 @@ from castro.constants import GRAVITATIONAL_CONSTANT, SOLAR_MASS
 
 Floats = NDArray[np.floating]
 COLLISION, ORBIT = 0, 1
-LARGEST_RADIUS = 4e9
+MODEL_RADIUS = 1.2e9  # over the mass in solar masses, which leaves room for an atmosphere
 
 
 def layers(mass: float, temperature: float) -> list[castro.Layer]:
@@ -83,12 +83,13 @@ class WdMerger(castro.Problem):
         }
 
     def _model(self, run: castro.Run, mass: float) -> castro.Model:
+        zones = round(MODEL_RADIUS / mass / self.initial_model_dx)
         return castro.hydrostatic_model(
             run.eos,
             layers(mass, self.stellar_temp),
             mass=mass * SOLAR_MASS,
-            stop=round(LARGEST_RADIUS / self.initial_model_dx) * self.initial_model_dx,
-            zones=round(LARGEST_RADIUS / self.initial_model_dx),
+            stop=zones * self.initial_model_dx,
+            zones=zones,
             least_density=run.setting("castro.ambient_density"),
             least_temperature=run.setting("castro.ambient_temp"),
         )

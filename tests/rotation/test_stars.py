@@ -38,7 +38,6 @@ def measures(simulation):
 def test_polytropes_match_the_table(row, dims):
     n, polar_radius, *expected = row
     simulation = castro.Simulation(polytrope(n, polar_radius, 128 if dims == 2 else 32, dims), problem=THIN)
-    print(np.array(measures(simulation)) / np.maximum(expected, 1e-99) - 1)
     np.testing.assert_allclose(measures(simulation), expected, rtol=0.01)
 
 
@@ -60,16 +59,22 @@ def shape(simulation):
     return np.array([density.max(), *(np.sqrt(np.average(x * x, weights=volume * density)) for x in (r, z))])
 
 
-@pytest.mark.parametrize("frame_turns", [1, 0])
-def test_a_star_holds_its_shape_for_three_turns(frame_turns):
+def test_in_the_inertial_frame_the_star_itself_turns():
+    inputs = polytrope(1.5, 0.8, 16)
+    omega = castro.Simulation(inputs, problem=THIN).totals()["angular_velocity"]
+    still = castro.Simulation(inputs, {"castro.do_rotation": 0}, problem=THIN).snapshot()
+    (r, _), _, swirl = still.cells("z_velocity")
+    np.testing.assert_allclose(swirl, omega * r * (still.cells("density")[2] > 1e-7 / G), rtol=1e-13)
+
+
+def test_a_star_holds_its_shape_for_three_turns():
     inputs = polytrope(1.5, 0.8, 32) | {"max_step": -1, "stop_time": 3 * 2 * np.pi / np.sqrt(0.19129)}
-    inputs |= {"castro.do_rotation": frame_turns, "castro.cfl": 0.8, "castro.small_dens": 1e-9 / G}
+    inputs |= {"castro.cfl": 0.8, "castro.small_dens": 1e-9 / G}
     inputs |= {"castro.do_sponge": 1, "castro.sponge_timescale": 0.01, "gravity.abs_tol": 1e-7}
     inputs |= {"castro.sponge_lower_density": 1e-5 / G, "castro.sponge_upper_density": 1e-4 / G}
     simulation = castro.Simulation(inputs, problem=THIN)
     before = shape(simulation)
     simulation.run()
-    print(simulation.steps, shape(simulation) / before - 1)
     np.testing.assert_allclose(shape(simulation), before, rtol=0.03)
 
 
@@ -109,7 +114,6 @@ def test_mistakes(changes, message):
 def test_upstreams_white_dwarfs(name):
     inputs = shared(f"reference/more-inputs/single_star/inputs_helm_{name}")
     totals = run(inputs, QUIET | {"castro.problem": "single_star", "amr.n_cell": [32] * 3, "amr.max_level": 0}).totals()
-    print(totals["mass"] / SOLAR_MASS, totals["angular_velocity"])
     if name == "rotating":
         assert 0.40 < totals["mass"] / SOLAR_MASS < 0.46 and 61 < 2 * np.pi / totals["angular_velocity"] < 63
     else:

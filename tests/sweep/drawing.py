@@ -32,6 +32,7 @@ class Case:
         self.draw_sources()
         self.draw_flow()
         self.draw_controls()
+        self.draw_rotation()
         self.problem = problem(**self.methods)
 
     def pick(self, *choices):
@@ -208,6 +209,15 @@ class Case:
             self.perhaps("castro.sponge_upper_factor", 0.5)
             for axis in "xyz":
                 self.perhaps(f"castro.sponge_target_{axis}_velocity", 0.3 * self.sound)
+
+    def draw_rotation(self):
+        if self.dims > 1 and self.chance(0.4):
+            self.inputs["castro.rotational_period"] = self.pick(0.5, 2, 20) * self.length / self.sound
+            self.perhaps("castro.do_rotation", 0, 1, 1, 1)
+            self.perhaps("castro.rot_axis", *([2] if self.coord_sys else [1, 2, 3]))
+            self.perhaps("castro.rot_source_type", 1, 2, 3)
+            for key in ("rotation_include_centrifugal", "rotation_include_coriolis", "implicit_rotation_update"):
+                self.perhaps(f"castro.{key}", 0, probability=0.2)
 
     def draw_flow(self):
         self.flow = self.pick(*FLOWS)

@@ -15,7 +15,7 @@ from support import arguments, assert_same_bits
 from sweep.drawing import PASSIVE_RANGE, Case
 
 SEEDS = range(*map(int, os.environ.get("SWEEP", "0:80").split(":")))
-ADDED_ENERGY = ("floor_energy", "released_energy", "sponge_energy", "clamp_energy", "gravity_work")
+ADDED_ENERGY = ("floor_energy", "released_energy", "sponge_energy", "clamp_energy", "gravity_work", "rotation_work")
 TAKEN_ENERGY = ("accreted_energy", "neutrino_energy")
 
 # These say what to write, when to stop or how to share the work, set tolerances, or need a flow of their own.
@@ -25,7 +25,7 @@ NOT_DRAWN = """
     castro.print_timings castro.store_omegadot geometry.dims gravity.*_tol gravity.max_cycles integrator.* eos.table
     castro.*_ext_bc_type castro.hse_* castro.packages amr.refine.* castro.*plot_per_is_exact castro.sum_per
     castro.stopping_criterion_* amr.file_name_digits collapse.stop_after_bounce eos.incompressibility
-    eos.alpha_binding_energy
+    eos.alpha_binding_energy castro.*scf_*
 """
 
 
