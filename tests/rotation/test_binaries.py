@@ -37,9 +37,13 @@ def test_both_frames_start_with_the_same_angular_momentum():
 
 
 def test_stars_that_fill_their_lobes_have_the_known_period():
-    changes = COARSE | {"problem.mass_S": 0.9, "problem.roche_radius_factor": 1, "problem.initial_model_dx": 6.25e5}
-    totals = castro.Simulation("wdmerger_orbit", changes).totals()
-    assert 2 * np.pi / totals["angular_velocity"] == pytest.approx(30.0, rel=0.01)
+    """That is 30.0 s for a radius of 6.66e8 cm. A model's own radius depends on how much atmosphere it resolves."""
+    eos, layer = castro.equation_of_state("helmholtz", use_eos_coulomb=0), castro.Layer({"C12": 0.4, "O16": 0.6}, 1e7)
+    radius = castro.hydrostatic_model(eos, layer, mass=PRIMARY, zones=100).mass_and_radius()[1]
+    totals = castro.Simulation(
+        "wdmerger_orbit", COARSE | {"problem.mass_S": 0.9, "problem.roche_radius_factor": 1}
+    ).totals()
+    assert 2 * np.pi / totals["angular_velocity"] == pytest.approx(30.0 * (radius / 6.66e8) ** 1.5, rel=0.005)
 
 
 def test_relaxation_damps_the_stars_until_gas_overflows():
