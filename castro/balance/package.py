@@ -98,6 +98,8 @@ class WellBalanced(Package):
     def sources(self, step: Step) -> None:
         level, background, acceleration = step.level, self._backgrounds[step.level], step.acceleration
         if not acceleration:
+            if step.held_accelerations:
+                raise InputError(f"{KEY} = 1 needs gravity in a rotating frame.", KEY)
             return
         dims = level.geometry.dims
         level.relief = level.field("relief", dims, self._context.traits.acceleration_ghosts)

@@ -14,6 +14,8 @@ from ..hooks.watching import ProblemWatch
 from ..hydro.package import Hydro
 from ..package import Package
 from ..reactions.package import Reactions
+from ..rotation.package import Rotation
+from ..rotation.star import SelfConsistentStar
 from ..sponge.package import Sponge
 from ..surface.package import AdiabaticSurface
 
@@ -21,6 +23,7 @@ SHIPPED: tuple[type[Package], ...] = (
     ProblemSource,
     NeutrinoPressure,
     WellBalanced,
+    Rotation,
     Hydro,
     Gravity,
     AdiabaticSurface,
@@ -34,4 +37,5 @@ SHIPPED: tuple[type[Package], ...] = (
     StoppingCriterion,
     ProblemMethods,
     ProblemWatch,
+    SelfConsistentStar,
 )

@@ -29,7 +29,7 @@ ADDED = Account(("surface_energy",), ("erg",))
 MARKS = "surface"
 
 STEEP = 0.1  # g dx over p / rho, above which a cell is in the surface,
-SHOCK = 8.0  # unless the square of the fall of the velocity across it is this many times g dx
+SHOCK = 16.0  # unless the square of the fall of the velocity across it is this many times g dx
 UNIFORM = 1e-3  # gas whose density varies less than this needs no more than the equation of rho e
 
 

@@ -180,6 +180,23 @@ def test_it_can_be_turned_on_at_a_restart():
     assert abs(resumed - whole)[:, 16:48].max() < 0.02 * abs(whole).max()
 
 
+def test_a_spinning_star_stays_at_rest_in_its_frame_and_is_not_said_to_be_unbalanced(capsys):
+    simulation = run("single_star", QUIET | ON | {"amr.n_cell": [32, 32], "max_step": 40})
+    assert largest(simulation, "MachNumber") < 1e-10 and "equilibrium" not in capsys.readouterr().err
+
+
+def test_extra_mass_feels_the_centrifugal_force():
+    """The gas around the star becomes a thousand times denser and stays cold, so it falls freely."""
+    simulation, _ = polytrope(2, 32, {"castro.rotational_period": 10.0, "castro.fixed_dt": 0.01, "max_step": 1})
+    start = simulation.snapshot()
+    density = finest(start)
+    density[density < 1] *= 1e3
+    simulation.set_state(castro.Primitive(density=density, pressure=finest(start, "pressure")))
+    simulation.run()
+    expected = finest(start, "grav_x")[28, 2] + (2 * np.pi / 10) ** 2 * start.centers()[28]
+    assert finest(simulation, "x_velocity")[28, 2] / 0.01 == pytest.approx(expected, rel=0.01)
+
+
 @pytest.mark.parametrize("changes", [{"castro.split": 1}, {"castro.do_hydro": 0}, {"gravity.effective_potential": 1}])
 def test_what_it_cannot_join_is_refused(changes):
     with pytest.raises(castro.InputError, match=next(iter(changes))):

@@ -33,6 +33,7 @@ class Case:
         self.draw_flow()
         self.draw_controls()
         self.draw_conduction()
+        self.draw_rotation()
         self.problem = problem(**self.methods)
 
     def pick(self, *choices):
@@ -241,6 +242,16 @@ class Case:
         self.perhaps("diffusion.max_step_ratio", 30.0, probability=0.15)
         self.perhaps("diffusion.max_stages", 2, 8, probability=0.15)
         self.perhaps("diffusion.tolerance", 0.2)
+
+    def draw_rotation(self):
+        lacks_gravity = "gravity.gravity_type" not in self.inputs or "castro.do_grav" in self.inputs
+        if self.dims > 1 and not (lacks_gravity and "castro.well_balanced" in self.inputs) and self.chance(0.4):
+            self.inputs["castro.rotational_period"] = self.pick(0.5, 2, 20) * self.length / self.sound
+            self.perhaps("castro.do_rotation", 0, 1, 1, 1)
+            self.perhaps("castro.rot_axis", *([2] if self.coord_sys else [1, 2, 3]))
+            self.perhaps("castro.rot_source_type", 1, 2, 3)
+            for key in ("rotation_include_centrifugal", "rotation_include_coriolis", "implicit_rotation_update"):
+                self.perhaps(f"castro.{key}", 0, probability=0.2)
 
     def draw_flow(self):
         self.flow = self.pick(*FLOWS)

@@ -23,6 +23,8 @@ TESTS = (
     "type_ia",
     "core_collapse",
     "conduction",
+    "rotating_star",
+    "binary",
 )
 
 
