@@ -19,6 +19,7 @@ from ..eos.compiled import CompiledEquationOfState
 from ..eos.helmholtz import Helmholtz
 from ..errors import InputError
 from ..fluid.layout import ENERGY
+from ..fluid.watch import Share
 from ..mesh.copy_plan import CopyPlan
 from ..package import UNINVOLVED, Account, Configuration, Context, Package, Predicted, Step
 from ..parameters.declaration import parameter
@@ -28,8 +29,13 @@ KEY = "castro.adiabatic_surface"
 ADDED = Account(("surface_energy",), ("erg",))
 MARKS = "surface"
 
-STEEP = 0.1  # g dx over p / rho, above which a cell is in the surface,
-SHOCK = 16.0  # unless the square of the fall of the velocity across it is this many times g dx
+STEEP = 0.1  # the steepness, g dx rho / p, above which a cell is in the surface
+
+# The grid's own errors make jumps of velocity, the more so the steeper a cell. A jump is a shock if its square over
+# g dx passes the first of these times the steepness, or the second.
+SHOCK, SURE_SHOCK = 24.0, 48.0
+
+NOTICED_SHARE = 0.01  # of the internal energy
 UNIFORM = 1e-3  # gas whose density varies less than this needs no more than the equation of rho e
 
 
@@ -60,6 +66,7 @@ class AdiabaticSurface(Package):
             assert isinstance(eos, CompiledEquationOfState)
             self.accounts, self.stored_components, self.saved_fields = (ADDED,), 2, (MARKS,)
             self._model, self._levels = eos.model, list[Level]()
+            self._watch = Share(context.catalog, NOTICED_SHARE, "rho_e")
 
     def offers(self, method: str) -> bool:
         if self._acts and method == "predict":
@@ -85,6 +92,7 @@ class AdiabaticSurface(Package):
             "small_temp": self._context.cleaner.fluid["small_temp"],
             "steep": STEEP,
             "shock": SHOCK,
+            "sure_shock": SURE_SHOCK,
             "uniform": UNIFORM,
         }
         arrays = SurfaceArrays(
@@ -120,6 +128,16 @@ class AdiabaticSurface(Package):
         adiabat.reset_energy(tiles, marks, state, added, threads)
         yield
         state[ENERGY] -= added[0]
+
+    def after_coarse_step(self, levels: Sequence[Level], dt: float) -> None:
+        if not self._acts:
+            return
+        added = self._context.ledger.totals["surface_energy"]
+        if share := self._watch.newly_passed(added, levels):
+            self._context.notices.append(
+                f"keeping the entropy of the unresolved surface has added {added:.3g} erg, which is {share:.2g} of the "
+                f"internal energy. Weak shocks there do not heat the gas. Refine it, or set {KEY} = 0."
+            )
 
     def regridded(self, levels: Sequence[Level], base: int) -> None:
         if not self._acts:

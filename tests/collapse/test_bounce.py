@@ -77,6 +77,7 @@ def test_r_z_agrees_with_one_dimension_on_the_same_cells():
 
 def test_ranks_and_a_restart_after_the_bounce_give_the_same_bits():
     changes = TWO_KILOMETRES | {"amr.n_cell": 64, "amr.max_grid_size": 32, "gravity.effective_potential": 1}
+    changes |= {"problem.central_density": 3e11}  # for a short collapse
     whole = run("core_collapse_1d", QUIET | changes)
     words = ["core_collapse_1d", *arguments(changes), "amr.restart=auto", "amr.check_file=chk"]
     command(*words, "collapse.stop_after_bounce=1e-3", ranks=2)

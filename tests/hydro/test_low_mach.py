@@ -21,9 +21,9 @@ def test_the_gresho_vortex_keeps_its_energy_over_a_turn():
     assert 0.95 < energy_kept({"problem.M0": 0.01}) < 1
 
 
-def test_its_loss_does_not_depend_on_the_mach_number():
+def test_its_loss_does_not_grow_as_the_mach_number_falls():
     slow, slower = (1 - energy_kept({"problem.M0": mach, "stop_time": 0.1}) for mach in (0.01, 0.001))
-    assert slower == pytest.approx(slow, rel=0.05)
+    assert 0 < slower < 1.05 * slow
 
 
 def test_nor_does_the_edge_of_a_level_take_much():

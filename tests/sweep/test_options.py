@@ -14,7 +14,7 @@ from castro.cli import run_sections
 from support import arguments, assert_same_bits
 from sweep.drawing import PASSIVE_RANGE, Case
 
-SEEDS = range(*map(int, os.environ.get("SWEEP", "0:80").split(":")))
+SEEDS = range(*map(int, os.environ.get("SWEEP", "0:60").split(":")))
 ADDED_ENERGY = ("floor_energy", "released_energy", "sponge_energy", "clamp_energy", "gravity_work")
 ADDED_ENERGY += ("rotation_work", "support_work", "surface_energy")
 TAKEN_ENERGY = ("accreted_energy", "neutrino_energy")

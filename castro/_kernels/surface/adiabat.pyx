@@ -10,8 +10,10 @@ from ..mesh.region cimport Radial, Region, cell_volume, face_area, regions_of, r
 
 
 cdef enum:
-    BATCH = 16   # cells at once
-    DONORS = 7   # at most, of a cell's gas: itself and its neighbours
+    BATCH = 16       # cells at once
+    SHOCK_REACH = 3  # from any cell of a shock to the gas on its far side
+    COMPRESSION = 4  # by a strong shock
+    DONORS = 7       # at most, of a cell's gas: itself and its neighbours
 
 
 cdef struct Criteria:
@@ -20,7 +22,7 @@ cdef struct Criteria:
     double dx[3]
     Radial radial
     double dt, small_temp
-    double steep, shock, uniform
+    double steep, shock, sure_shock, uniform
 
 
 cdef struct Surface:
@@ -43,25 +45,34 @@ cdef struct Mixing:          # some cells, and the gas that makes them up
     Matter matter[BATCH * DONORS]
 
 
+cdef inline double squared_jump(const double *u, const double *m, int64_t step) noexcept nogil:
+    """Of the velocity, in a shock that this cell may be part of. Thin gas that falls on dense gas hardly heats it."""
+    cdef double largest = 0, jump
+    cdef int64_t reach
+    cdef int cells
+    for cells in range(1, SHOCK_REACH + 1):
+        reach = cells * step
+        jump = max(m[-reach] / u[-reach] - m[reach] / u[reach], 0)
+        largest = max(largest, jump * jump * min(COMPRESSION * min(u[-reach], u[reach]) / u[0], 1))
+    return largest
+
+
 cdef inline bint is_surface(const Surface *s, const Region *tile, int64_t at, int64_t force) noexcept nogil:
     cdef const double *u = s.old + at
-    cdef const double *m
-    cdef double fall = 0, squeeze = 0, g, jump
-    cdef int64_t step
+    cdef double fall = 0, squeeze = 0, g
     cdef int axis
     for axis in range(s.how.dims):
         g = s.gravity[force + axis * s.force_component] * s.how.dx[axis]
         fall += g * g
     fall = sqrt(fall)
-    if not u[0] * fall > s.how.steep * u[s.how.at.pressure * s.component]:
+    cdef double steepness = u[0] * fall / u[s.how.at.pressure * s.component]
+    if not steepness > s.how.steep:
         return False
     if s.held and fabs(u[0] - s.held[at]) < s.how.uniform * u[0]:  # that scheme keeps its entropy better
         return False
     for axis in range(s.how.dims):
-        m, step = u + (MOMENTUM + axis) * s.component, tile.stride[axis]
-        jump = max(m[-step] / u[-step] - m[step] / u[step], 0)
-        squeeze += jump * jump
-    return squeeze < s.how.shock * fall
+        squeeze += squared_jump(u, u + (MOMENTUM + axis) * s.component, tile.stride[axis])
+    return squeeze < fall * min(s.how.shock * steepness, s.how.sure_shock)
 
 
 cdef inline bint is_uniform(const Surface *s, const Region *tile, int64_t at) noexcept nogil:
