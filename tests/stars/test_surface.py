@@ -29,6 +29,10 @@ def test_a_stationary_star_stays_cool(is_on, stays_cool):
     assert (hottest_thin_gas(castro.Simulation("stationary_star", QUIET | R_Z | changes), 1.0) < 1e8) == stays_cool
 
 
+def test_it_does_so_as_it_first_spills_into_the_thin_gas_around_it():
+    assert hottest_thin_gas(castro.Simulation("stationary_star", QUIET | {"amr.n_cell": [32] * 3}), 0.02) < 1e8
+
+
 def test_it_does_so_while_levels_come_and_go_across_its_surface():
     assert hottest_thin_gas(castro.Simulation("stationary_star", QUIET | R_Z | WEDGE), 0.1) < 1e8
 

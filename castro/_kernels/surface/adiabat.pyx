@@ -13,7 +13,7 @@ cdef enum:
     BATCH = 16       # cells at once
     SHOCK_REACH = 3  # from any cell of a shock to the gas on its far side
     COMPRESSION = 4  # by a strong shock
-    DONORS = 7       # at most, of a cell's gas: itself and its neighbours
+    DONORS = 13      # at most, of a cell's gas: itself, and two through each face
 
 
 cdef struct Criteria:
@@ -65,7 +65,8 @@ cdef inline bint is_surface(const Surface *s, const Region *tile, int64_t at, in
         g = s.gravity[force + axis * s.force_component] * s.how.dx[axis]
         fall += g * g
     fall = sqrt(fall)
-    cdef double steepness = u[0] * fall / u[s.how.at.pressure * s.component]
+    # Thin gas that radiation supports is not steep, until the star spills into it.
+    cdef double steepness = max(u[0], s.new[at]) * fall / u[s.how.at.pressure * s.component]
     if not steepness > s.how.steep:
         return False
     if s.held and fabs(u[0] - s.held[at]) < s.how.uniform * u[0]:  # that scheme keeps its entropy better
@@ -90,6 +91,18 @@ cdef inline void add_donor(const Surface *s, Mixing *mix, int64_t at, double sha
     mix.donors += 1
 
 
+cdef inline void add_inflow(const Surface *s, Mixing *mix, const Region *tile, int64_t at, double mass) noexcept nogil:
+    """What is more than that cell held has come round a corner, from the densest of its own neighbours."""
+    cdef int64_t densest = at, beside
+    cdef int n
+    add_donor(s, mix, at, min(mass, s.old[at]))
+    if mass > s.old[at]:
+        for n in range(2 * s.how.dims):
+            beside = at + (2 * (n % 2) - 1) * tile.stride[n // 2]
+            densest = beside if s.old[beside] > s.old[densest] else densest
+        add_donor(s, mix, densest, mass - s.old[at])
+
+
 cdef inline void add_cell(const Surface *s, Mixing *mix, const Region *tile, const Region *forces, int64_t at,
                           int64_t force, int64_t x) noexcept nogil:
     """What has flowed in, from upwind, and what is left of the cell's own gas."""
@@ -102,7 +115,7 @@ cdef inline void add_cell(const Surface *s, Mixing *mix, const Region *tile, con
                 inflow *= s.how.dt / s.how.dx[axis]
                 if axis == 0 and s.how.radial.power:
                     inflow *= face_area(s.how.radial, x + side) / cell_volume(s.how.radial, x)
-                add_donor(s, mix, at + (2 * side - 1) * tile.stride[axis], inflow)
+                add_inflow(s, mix, tile, at + (2 * side - 1) * tile.stride[axis], inflow)
                 total += inflow
     add_donor(s, mix, at, max(s.new[at] - total, 0))
     mix.offset[mix.cells] = at
