@@ -51,6 +51,7 @@ class Gravity(Package):
         self.accounts = (ACCRETED, WORK) if self._accretes else (WORK,)
         self._domain = [*configuration.geometry.lo, *configuration.geometry.hi]
         self._energy_at_start: float | None = None
+        self._is_stale = False  # whether the density has changed since the last Poisson solve
         self._drawn_in = 0.0  # the mass that has come in through outflow faces, since this process started
 
     def check(self) -> None:
@@ -158,6 +159,7 @@ class Gravity(Package):
 
     def density_changed(self, level: Level) -> None:
         self.field.density_changed(level)
+        self._is_stale = self._is_poisson
 
     def before_reflux(self, level: Level, flux_mismatch: Floats) -> None:
         if self._is_poisson:
@@ -212,6 +214,9 @@ class Gravity(Package):
 
     def after_coarse_step(self, levels: Sequence[Level], dt: float) -> None:
         self._follow_center()
+        if self._is_stale and len(levels) == 1:  # no correction solve has followed, and a restart would find it afresh
+            self.field.regridded(levels, 0)
+        self._is_stale = False
         boundaries = self._context.boundaries
         if not (boundaries.copied_faces and self._context.traits.advects):
             return

@@ -216,3 +216,17 @@ def test_bits_do_not_depend_on_ranks_threads_boxes_or_restarts(coord_sys, dims, 
     command("inputs", "max_step=2", "amr.max_grid_size=8", threads=2)
     command("inputs", "max_step=3", "amr.plot_files_output=1", ranks=2)
     assert_same_bits(castro.load("plt00003"), whole, (*STATE, "phiGrav", "grav_x", "grav_y"))
+
+
+def test_a_restart_has_the_same_bits_when_a_level_follows_a_step_that_accreted():
+    ball = problem(lambda cells: castro.Primitive(density=1e6 * (2 - cells.radius / 1e8), pressure=1e22))
+    inputs = grid([16, 16], WALL, coord_sys=1, length=1e8) | refine(1, in_box_lo=[0, 0], in_box_hi=[3e7, 3e7])
+    inputs |= {"gravity.gravity_type": "PoissonGrav", "castro.use_point_mass": 1, "castro.point_mass": 1e30}
+    inputs |= {"castro.point_mass_fix_solution": 1, "problem.center": [0, 0], "castro.fixed_dt": 1e-3, "max_step": 3}
+    inputs |= {"amr.regrid_int": 2, "amr.refine.test.start_time": 1.5e-3}
+    whole = castro.Simulation(inputs, problem=ball)
+    whole.step(), whole.step()
+    resumed = run(inputs | {"amr.restart": whole.write_checkpoint()}, problem=ball)
+    assert whole.totals()["accreted_mass"] > 0
+    whole.run()
+    assert_same_bits(resumed, whole)
