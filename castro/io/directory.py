@@ -6,6 +6,7 @@ import os
 import re
 import secrets
 import shutil
+import stat
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -94,7 +95,11 @@ def publish(partial: Path, path: Path, report: Callable[[str], None]) -> None:
 
 def is_stream(path: Path) -> bool:
     """Whether a name leads to a device or a pipe, which can be written to but must never be moved."""
-    return os.path.exists(path) and not (path.is_file() or path.is_dir())  # noqa: PTH110
+    try:
+        mode = path.stat().st_mode  # once, since another writer may move it aside at any time
+    except (OSError, ValueError):
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
 
 
 def discard(path: Path) -> None:
